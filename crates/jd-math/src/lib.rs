@@ -1,0 +1,14 @@
+//! Numerical kernels shared by the `jd` crates.
+//!
+//! **This crate is internal.** It has no stable API, and none of its types appears in the public
+//! signatures of another `jd` crate.
+//!
+//! - [`simd`]: real and complex arithmetic, written once for one number or eight.
+//! - [`dense`]: least squares and singular values of small matrices.
+//! - [`roots`], [`special`], [`halton`]: scalar tools.
+
+pub mod dense;
+pub mod halton;
+pub mod roots;
+pub mod simd;
+pub mod special;

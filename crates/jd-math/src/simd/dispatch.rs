@@ -1,0 +1,64 @@
+//! The choice of instruction set.
+
+use std::fmt;
+
+use fearless_simd::{Level, dispatch};
+
+use super::vector::{Lanes, Vector};
+
+/// A loop to be compiled once for each instruction set.
+pub trait Kernel {
+    /// What the loop returns.
+    type Output;
+
+    /// Runs the loop. Every other vector is made from `zero`, which proves that the processor has
+    /// the instructions. Mark implementations `#[inline(always)]`.
+    fn run<V: Vector>(self, zero: V) -> Self::Output;
+}
+
+/// Runs a kernel on the best instruction set of this processor.
+#[inline]
+pub fn run<K: Kernel>(kernel: K) -> K::Output {
+    InstructionSet::best().run(kernel)
+}
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub struct InstructionSet(Level);
+
+impl InstructionSet {
+    /// The widest one. Detection is cached.
+    #[inline]
+    pub fn best() -> Self {
+        Self(Level::new())
+    }
+
+    /// All of them, widest first.
+    pub fn available() -> Vec<Self> {
+        let best = Level::new();
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        let levels = [
+            best.as_avx512().map(Level::Avx512),
+            best.as_avx2().map(Level::Avx2),
+            best.as_sse4_2().map(Level::Sse4_2),
+            best.as_sse2().map(Level::Sse2).or(Some(best)),
+        ];
+        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+        let levels = [Some(best)];
+        levels.into_iter().flatten().map(Self).collect()
+    }
+
+    /// Runs a kernel on this instruction set.
+    #[inline]
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        dispatch!(self.0, simd => kernel.run(Lanes::zero(simd)))
+    }
+}
+
+impl fmt::Display for InstructionSet {
+    /// Names the set that kernels really get, which a build flag may have narrowed.
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let level = format!("{:?}", dispatch!(self.0, simd => fearless_simd::Simd::level(simd)));
+        formatter.write_str(level.split('(').next().unwrap_or_default())
+    }
+}

@@ -1,0 +1,41 @@
+//! Arithmetic on eight lanes, with the instruction set chosen at run time.
+//!
+//! Write a formula over [`Real`] and it serves both `f64` (through `libm`) and a [`Vector`]
+//! (through this module's polynomials). Wrap the loop in a [`Kernel`] and call [`run`].
+//!
+//! Every function between [`Kernel::run`] and the arithmetic must be `#[inline(always)]`, and
+//! closures are best avoided there: code that is not inlined is compiled for the baseline
+//! processor and runs several times slower, without a warning.
+//!
+//! A lane's result depends on that lane's input alone, and has the same bits on every instruction
+//! set with a fused multiply-add.
+//!
+//! ```
+//! use jd_math::simd::{self, Kernel, LANES, Vector};
+//!
+//! struct Exponentials([f64; LANES]);
+//!
+//! impl Kernel for Exponentials {
+//!     type Output = [f64; LANES];
+//!
+//!     #[inline(always)]
+//!     fn run<V: Vector>(self, zero: V) -> Self::Output {
+//!         zero.with_lanes(self.0).exp().lanes()
+//!     }
+//! }
+//!
+//! let values = simd::run(Exponentials([1.0; LANES]));
+//! assert!((values[7] - std::f64::consts::E).abs() < 1e-15);
+//! ```
+
+mod complex;
+mod dispatch;
+mod exponential;
+mod real;
+mod trigonometric;
+mod vector;
+
+pub use complex::Complex;
+pub use dispatch::{InstructionSet, Kernel, run};
+pub use real::{Mask, Real, polynomial};
+pub use vector::{LANES, Vector};

@@ -1,0 +1,162 @@
+//! Eight lanes of `f64` on one instruction set.
+
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, mask64x8, u64x8};
+
+use super::real::{Mask, Real, methods};
+use super::{exponential, trigonometric};
+
+/// The lanes of a [`Vector`]. The count is fixed so that results do not depend on the processor.
+pub const LANES: usize = 8;
+
+/// [`LANES`] numbers processed together.
+pub trait Vector: Real {
+    /// Whether one register holds the whole vector, so that a loop can keep many in flight.
+    const FITS_ONE_REGISTER: bool;
+
+    /// A vector of these numbers. `self` only names the instruction set.
+    fn with_lanes(self, lanes: [f64; LANES]) -> Self;
+    /// The numbers.
+    fn lanes(self) -> [f64; LANES];
+    /// The even-numbered and the odd-numbered entries of `self` followed by `next`.
+    fn deinterleave(self, next: Self) -> (Self, Self);
+    /// The inverse of [`Self::deinterleave`].
+    fn interleave(self, odd: Self) -> (Self, Self);
+    /// The sum of the lanes, in a fixed order.
+    fn sum(self) -> f64;
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Lanes<S: Simd>(f64x8<S>);
+
+#[derive(Clone, Copy)]
+pub(super) struct LaneMask<S: Simd>(mask64x8<S>);
+
+/// Adding this rounds a number below 2⁵¹ to an integer, and leaves that integer in the low bits.
+pub(super) const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
+impl<S: Simd> Lanes<S> {
+    #[inline(always)]
+    pub(super) fn zero(simd: S) -> Self {
+        Self(f64x8::splat(simd, 0.0))
+    }
+
+    #[inline(always)]
+    pub(super) fn bits(self) -> u64x8<S> {
+        self.0.bitcast()
+    }
+
+    #[inline(always)]
+    pub(super) fn from_bits(bits: u64x8<S>) -> Self {
+        Self(bits.bitcast())
+    }
+
+    #[inline(always)]
+    pub(super) fn has_bits(self, bits: u64) -> LaneMask<S> {
+        LaneMask((self.bits() & bits).simd_eq(bits))
+    }
+
+    /// Recomputes with `scalar(first, second)` the lanes that a polynomial does not cover.
+    #[inline(always)]
+    pub(super) fn mend(
+        self,
+        covered: LaneMask<S>,
+        [first, second]: [Self; 2],
+        scalar: fn(f64, f64) -> f64,
+    ) -> Self {
+        if covered.all() {
+            return self;
+        }
+        let exact = lane_by_lane(first.lanes(), second.lanes(), scalar);
+        Self::select(covered, self, self.with_lanes(exact))
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn lane_by_lane(
+    first: [f64; LANES],
+    second: [f64; LANES],
+    scalar: fn(f64, f64) -> f64,
+) -> [f64; LANES] {
+    std::array::from_fn(|lane| scalar(first[lane], second[lane]))
+}
+
+macro_rules! operator {
+    ($type:ident: $($trait:ident $method:ident),*) => {$(
+        impl<S: Simd> $trait for $type<S> {
+            type Output = Self;
+            methods! { fn $method(self, other: Self) -> Self = Self(self.0.$method(other.0)); }
+        }
+    )*};
+    ($type:ident with f64: $($trait:ident $method:ident),*) => {$(
+        impl<S: Simd> $trait<f64> for $type<S> {
+            type Output = Self;
+            methods! { fn $method(self, other: f64) -> Self = Self(self.0.$method(other)); }
+        }
+    )*};
+}
+operator!(Lanes: Add add, Sub sub, Mul mul, Div div);
+operator!(Lanes with f64: Add add, Sub sub, Mul mul);
+operator!(LaneMask: BitAnd bitand, BitOr bitor);
+
+impl<S: Simd> Neg for Lanes<S> {
+    type Output = Self;
+    methods! { fn neg(self) -> Self = Self(-self.0); }
+}
+
+impl<S: Simd> Not for LaneMask<S> {
+    type Output = Self;
+    methods! { fn not(self) -> Self = Self(!self.0); }
+}
+
+impl<S: Simd> Mask for LaneMask<S> {
+    methods! {
+        fn any(self) -> bool = self.0.any_true();
+        fn all(self) -> bool = self.0.all_true();
+    }
+}
+
+impl<S: Simd> Real for Lanes<S> {
+    type Mask = LaneMask<S>;
+
+    methods! {
+        fn splat(self, value: f64) -> Self = Self(f64x8::splat(self.0.token(), value));
+        fn mul_add(self, factor: Self, addend: Self) -> Self = Self(self.0.mul_add(factor.0, addend.0));
+        fn abs(self) -> Self = Self(self.0.abs());
+        fn sqrt(self) -> Self = Self(self.0.sqrt());
+        fn copysign(self, sign: Self) -> Self = Self(self.0.copysign(sign.0));
+        fn less(self, other: Self) -> Self::Mask = LaneMask(self.0.simd_lt(other.0));
+        fn equal(self, other: Self) -> Self::Mask = LaneMask(self.0.simd_eq(other.0));
+        fn select(mask: Self::Mask, chosen: Self, other: Self) -> Self = Self(mask.0.select(chosen.0, other.0));
+        fn exp(self) -> Self = exponential::exp(self);
+        fn exp_m1(self) -> Self = exponential::exp_m1(self);
+        fn ln(self) -> Self = exponential::ln(self);
+        fn sin_cos(self) -> (Self, Self) = trigonometric::sin_cos(self);
+        fn atan2(self, x: Self) -> Self = trigonometric::atan2(self, x);
+    }
+}
+
+impl<S: Simd> Vector for Lanes<S> {
+    const FITS_ONE_REGISTER: bool = <S::f64s as SimdBase<S>>::LEN >= LANES;
+
+    methods! {
+        fn with_lanes(self, lanes: [f64; LANES]) -> Self = Self(f64x8::load_array(self.0.token(), lanes));
+        fn lanes(self) -> [f64; LANES] = self.0.to_array();
+        fn sum(self) -> f64 = self.0.reduce_sum();
+    }
+
+    #[inline(always)]
+    fn deinterleave(self, next: Self) -> (Self, Self) {
+        let (even, odd) = self.0.deinterleave(next.0);
+        (Self(even), Self(odd))
+    }
+
+    #[inline(always)]
+    fn interleave(self, odd: Self) -> (Self, Self) {
+        let (first, next) = self.0.interleave(odd.0);
+        (Self(first), Self(next))
+    }
+}

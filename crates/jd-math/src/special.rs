@@ -1,0 +1,41 @@
+//! Special functions.
+
+use std::f64::consts::TAU;
+
+/// `ln(e^(−mean) meanⁿ / n!)` for a positive mean.
+///
+/// Loader's (2000) saddle-point form avoids the cancellation between `n ln(mean)` and `ln n!`.
+/// Near the mode the absolute error is about `2e-16 (|n − mean| + 20)`.
+pub fn ln_poisson_probability(count: u64, mean: f64) -> f64 {
+    let n = count as f64;
+    if count < 16 || mean < 1.0 {
+        return n * libm::log(mean) - mean - libm::lgamma(n + 1.0);
+    }
+    const STIRLING: [f64; 5] =
+        [1.0 / 12.0, -1.0 / 360.0, 1.0 / 1260.0, -1.0 / 1680.0, 1.0 / 1188.0];
+    let stirling_error = crate::simd::polynomial(1.0 / (n * n), &STIRLING) / n;
+    let deviance = n * libm::log1p((n - mean) / mean) - (n - mean);
+    -0.5 * libm::log(TAU * n) - stirling_error - deviance
+}
+
+/// `(1 − e⁻ˣ) / x`, which is 1 at 0.
+pub fn average_decay(x: f64) -> f64 {
+    if x == 0.0 { 1.0 } else { -libm::expm1(-x) / x }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn poisson_probabilities_have_unit_mass_and_the_right_mean() {
+        for mean in [1e-3, 0.9, 15.5, 1e3, 1e6] {
+            let probability = |count| ln_poisson_probability(count, mean).exp();
+            let counts = || 0..(2.0 * mean) as u64 + 100;
+            let mass: f64 = counts().map(probability).sum();
+            let first_moment: f64 = counts().map(|count| count as f64 * probability(count)).sum();
+            assert!((mass - 1.0).abs() < 1e-13, "{mean}: {mass}");
+            assert!((first_moment / mean - 1.0).abs() < 1e-13, "{mean}: {first_moment}");
+        }
+    }
+}
