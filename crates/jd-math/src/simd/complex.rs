@@ -6,7 +6,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 use num_complex::Complex64;
 
 use super::real::{Mask, Real, methods};
-use super::vector::{LANES, Vector};
+use super::vector::{LANES, Vector, padded, store};
 
 /// A complex number in each lane, with real and imaginary parts kept apart.
 ///
@@ -192,11 +192,7 @@ impl<V: Vector> Complex<V> {
     /// its last value.
     #[inline(always)]
     pub fn load(zero: V, values: &[Complex64]) -> Self {
-        let whole: [Complex64; LANES] = match values.first_chunk() {
-            Some(whole) => *whole,
-            None => std::array::from_fn(|lane| values[lane.min(values.len() - 1)]),
-        };
-        let [first, next]: [[f64; LANES]; 2] = bytemuck::cast(whole);
+        let [first, next]: [[f64; LANES]; 2] = bytemuck::cast(padded(values));
         let (re, im) = zero.with_lanes(first).deinterleave(zero.with_lanes(next));
         Self { re, im }
     }
@@ -206,10 +202,7 @@ impl<V: Vector> Complex<V> {
     pub fn store(self, values: &mut [Complex64]) {
         let (first, next) = self.re.interleave(self.im);
         let whole: [Complex64; LANES] = bytemuck::cast([first.lanes(), next.lanes()]);
-        match values.first_chunk_mut() {
-            Some(chunk) => *chunk = whole,
-            None => values.copy_from_slice(&whole[..values.len()]),
-        }
+        store(whole, values);
     }
 }
 

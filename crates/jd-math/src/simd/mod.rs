@@ -32,10 +32,12 @@ mod complex;
 mod dispatch;
 mod exponential;
 mod real;
+mod slices;
 mod trigonometric;
 mod vector;
 
 pub use complex::Complex;
 pub use dispatch::{InstructionSet, Kernel, run};
 pub use real::{Mask, Real, polynomial};
+pub use slices::{exp_in_place, ln_in_place};
 pub use vector::{LANES, Vector};

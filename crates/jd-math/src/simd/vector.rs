@@ -26,6 +26,36 @@ pub trait Vector: Real {
     fn interleave(self, odd: Self) -> (Self, Self);
     /// The sum of the lanes, in a fixed order.
     fn sum(self) -> f64;
+
+    /// Loads the first [`LANES`] values. A shorter slice, which must not be empty, is padded with
+    /// its last value.
+    #[inline(always)]
+    fn load(self, values: &[f64]) -> Self {
+        self.with_lanes(padded(values))
+    }
+}
+
+#[inline(always)]
+pub(super) fn padded<T: Copy>(values: &[T]) -> [T; LANES] {
+    match values.first_chunk() {
+        Some(whole) => *whole,
+        None => std::array::from_fn(|lane| values[lane.min(values.len() - 1)]),
+    }
+}
+
+/// Stores as many lanes as fit.
+#[inline(always)]
+pub(super) fn store<T: Copy>(lanes: [T; LANES], values: &mut [T]) {
+    // Out of line, or the compiler merges both cases into one call of `memcpy`.
+    #[cold]
+    #[inline(never)]
+    fn store_some<T: Copy>(lanes: [T; LANES], values: &mut [T]) {
+        values.copy_from_slice(&lanes[..values.len()]);
+    }
+    match values.first_chunk_mut() {
+        Some(whole) => *whole = lanes,
+        None => store_some(lanes, values),
+    }
 }
 
 #[derive(Clone, Copy)]

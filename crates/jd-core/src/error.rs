@@ -1,0 +1,91 @@
+//! The error type.
+
+use jd_math::text::Readable;
+
+use crate::Domain;
+
+/// Why a value could not be built or a formula has no answer.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An input is outside its domain: "rho must be between -1 and 1, got 3".
+    #[error("{name} must be {domain}, got {}", Readable(*value))]
+    #[non_exhaustive]
+    InvalidParameter {
+        /// The input's name, as in a model file.
+        name: String,
+        /// The value given.
+        value: f64,
+        /// The values allowed.
+        domain: Domain,
+    },
+
+    /// A model has no parameter of this name.
+    #[error("unknown parameter `{}`; this model has {}", name.escape_debug(), jd_math::text::list(known))]
+    #[non_exhaustive]
+    UnknownParameter {
+        /// The name given.
+        name: String,
+        /// The model's names.
+        known: Vec<String>,
+    },
+
+    /// A list has the wrong length.
+    #[error("{name} must have {expected} entries, got {found}")]
+    #[non_exhaustive]
+    WrongLength {
+        /// The list's name.
+        name: &'static str,
+        /// The length needed.
+        expected: usize,
+        /// The length given.
+        found: usize,
+    },
+
+    /// An option's price is below its discounted intrinsic value.
+    #[error(
+        "the price {} is below its no-arbitrage lower bound {:#}, the discounted intrinsic value",
+        Readable(*price), Readable(*bound)
+    )]
+    #[non_exhaustive]
+    PriceTooLow {
+        /// The price given.
+        price: f64,
+        /// The lowest price free of arbitrage.
+        bound: f64,
+    },
+
+    /// An option's price reaches the discounted forward (a call) or strike (a put).
+    #[error(
+        "the price {} {} its no-arbitrage upper bound {:#}, the price at infinite volatility",
+        Readable(*price), if price > bound { "exceeds" } else { "reaches" }, Readable(*bound)
+    )]
+    #[non_exhaustive]
+    PriceTooHigh {
+        /// The price given.
+        price: f64,
+        /// The limit of prices free of arbitrage.
+        bound: f64,
+    },
+
+    /// An option's price cannot be told from its intrinsic value, which every small enough
+    /// volatility gives.
+    #[error("the price has no measurable time value, so its implied volatility is not determined")]
+    #[non_exhaustive]
+    NoTimeValue,
+
+    /// The model is not a mixture of normal laws, or the mixture has too many terms.
+    #[error("this model has no series of Black prices short enough to sum; use a Fourier method")]
+    #[non_exhaustive]
+    NoSeries,
+}
+
+impl Error {
+    pub(crate) fn check_length(
+        name: &'static str,
+        expected: usize,
+        found: usize,
+    ) -> Result<(), Self> {
+        if expected == found { Ok(()) } else { Err(Self::WrongLength { name, expected, found }) }
+    }
+}

@@ -1,0 +1,67 @@
+//! Jump-diffusion models, the markets they live in, and their closed forms.
+//!
+//! ```
+//! use jd_core::{BlackScholes, CompoundPoisson, Curve, Market, Merton, NormalJump};
+//!
+//! let jumps = CompoundPoisson::new(1.0, NormalJump::new(-0.1, 0.3)?)?;
+//! let model = Merton::new(BlackScholes::new(0.2)?, jumps);
+//! let expiry = Market::new(100.0)?.with_rates(Curve::flat(0.05)?).expiry(0.5)?;
+//!
+//! let prices = jd_core::series_prices(100.0, &model, &expiry)?;
+//! assert!((prices.call().value() - 10.348412094).abs() < 1e-9);
+//! println!("implied volatility {}", prices.implied_vol()?);
+//! # Ok::<(), jd_core::Error>(())
+//! ```
+//!
+//! Three kinds of value are kept apart, each immutable and valid once built:
+//!
+//! - a **model** gives the dynamics: [`BlackScholes`] or [`Heston`], alone or with jumps in a
+//!   [`JumpDiffusion`] such as [`Merton`] and [`Bates`];
+//! - a **market** gives the spot and the curves: [`Market`], or one maturity of it, an [`Expiry`];
+//! - a **contract** says what is paid: [`EuropeanOption`].
+//!
+//! Pricers and calibrators see a model only through [`CharacteristicFunction`], [`Parameters`] and
+//! [`ParameterGradient`], so a model of your own works with all of them.
+//!
+//! # Conventions
+//!
+//! Time is in years. Rates are continuously compounded decimals, and volatilities are decimals per
+//! √year: 0.2 means 20%. Jump means and volatilities describe the jump of the log price.
+//!
+//! # Debug builds
+//!
+//! The SIMD kernels are hundreds of times slower without optimisation. Put this in the
+//! `Cargo.toml` of your workspace:
+//!
+//! ```toml
+//! [profile.dev.package."*"]
+//! opt-level = 2
+//! ```
+
+mod contract;
+mod domain;
+mod error;
+mod estimate;
+mod formulas;
+mod interface;
+mod market;
+mod models;
+mod prices;
+
+pub use num_complex::Complex64;
+
+pub use contract::{EuropeanOption, OptionType};
+pub use domain::Domain;
+pub use error::Error;
+pub use estimate::Estimate;
+pub use formulas::{black_prices, black_vega, implied_vol, series_prices};
+pub use interface::{
+    CharacteristicFunction, Cumulants, Diagnostic, MomentRange, NormalMixture, Parameter,
+    ParameterGradient, Parameters, Scaling,
+};
+pub use market::{Curve, Expiry, Market};
+pub use models::{
+    AnyModel, Bates, BlackScholes, CompoundPoisson, Heston, HestonParameters, JumpDiffusion,
+    JumpLaw, Merton, NormalJump,
+};
+pub use prices::OptionPrices;

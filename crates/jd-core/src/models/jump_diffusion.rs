@@ -1,0 +1,137 @@
+//! A continuous part plus jumps.
+
+use crate::{
+    BlackScholes, CharacteristicFunction, Complex64, CompoundPoisson, Cumulants, Diagnostic, Error,
+    Heston, MomentRange, NormalJump, NormalMixture, Parameter, ParameterGradient, Parameters,
+};
+
+/// A continuous part and independent jumps. The log prices add, and so do the exponents.
+///
+/// The continuous part's parameters come first.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct JumpDiffusion<C, J> {
+    continuous: C,
+    jumps: J,
+}
+
+/// Merton's (1976) jump-diffusion: `dS/S₋ = (r − q − λ E[e^J − 1]) dt + σ dW + (e^J − 1) dN`, with
+/// normal `J` and a Poisson process `N` of rate `λ`.
+///
+/// ```
+/// use jd_core::{BlackScholes, CharacteristicFunction, CompoundPoisson, Merton, NormalJump};
+///
+/// let jumps = CompoundPoisson::new(0.5, NormalJump::new(-0.1, 0.15)?)?;
+/// let model = Merton::new(BlackScholes::new(0.2)?, jumps);
+/// assert!((model.cumulants(1.0).variance() - 0.05625).abs() < 1e-16); // σ² + λ(μ² + δ²)
+/// # Ok::<(), jd_core::Error>(())
+/// ```
+pub type Merton = JumpDiffusion<BlackScholes, CompoundPoisson<NormalJump>>;
+
+/// Bates's (1996) model, also called SVJD: [`Heston`]'s variance with [`Merton`]'s jumps.
+///
+/// ```
+/// use jd_core::{Bates, CharacteristicFunction, Complex64, CompoundPoisson, Heston, NormalJump};
+///
+/// let jumps = CompoundPoisson::new(0.1, NormalJump::new(-0.25, 0.15)?)?;
+/// let model = Bates::new(Heston::default(), jumps);
+/// assert!((model.cf(-Complex64::I, 10.0) - 1.0).norm() < 1e-15); // a martingale
+/// # Ok::<(), jd_core::Error>(())
+/// ```
+pub type Bates = JumpDiffusion<Heston, CompoundPoisson<NormalJump>>;
+
+impl<C, J> JumpDiffusion<C, J> {
+    /// The sum of two parts.
+    pub fn new(continuous: C, jumps: J) -> Self {
+        Self { continuous, jumps }
+    }
+
+    /// The continuous part.
+    pub fn continuous(&self) -> &C {
+        &self.continuous
+    }
+
+    /// The jumps.
+    pub fn jumps(&self) -> &J {
+        &self.jumps
+    }
+}
+
+impl<C: CharacteristicFunction, J: CharacteristicFunction> CharacteristicFunction
+    for JumpDiffusion<C, J>
+{
+    fn log_cf(&self, u: Complex64, maturity: f64) -> Complex64 {
+        self.continuous.log_cf(u, maturity) + self.jumps.log_cf(u, maturity)
+    }
+
+    fn moment_range(&self, maturity: f64) -> MomentRange {
+        self.continuous.moment_range(maturity).intersection(self.jumps.moment_range(maturity))
+    }
+
+    fn add_log_cf(&self, u: &[Complex64], maturity: f64, sums: &mut [Complex64]) {
+        self.continuous.add_log_cf(u, maturity, sums);
+        self.jumps.add_log_cf(u, maturity, sums);
+    }
+
+    fn add_log_envelope(&self, u: &[Complex64], maturity: f64, sums: &mut [Complex64]) {
+        self.continuous.add_log_envelope(u, maturity, sums);
+        self.jumps.add_log_envelope(u, maturity, sums);
+    }
+
+    fn contour_angle(&self) -> f64 {
+        self.continuous.contour_angle().min(self.jumps.contour_angle())
+    }
+
+    fn cumulants(&self, maturity: f64) -> Cumulants {
+        self.continuous.cumulants(maturity) + self.jumps.cumulants(maturity)
+    }
+
+    fn discount_adjustment(&self, maturity: f64) -> f64 {
+        self.continuous.discount_adjustment(maturity) * self.jumps.discount_adjustment(maturity)
+    }
+
+    fn normal_mixture(&self, maturity: f64, tail: f64) -> Option<NormalMixture<'_>> {
+        let continuous = self.continuous.normal_mixture(maturity, 0.5 * tail);
+        match (continuous, self.jumps.normal_mixture(maturity, 0.5 * tail)) {
+            (Some(continuous), Some(jumps)) => continuous.plus(jumps),
+            (Some(continuous), None) => continuous.plus(NormalMixture::opaque(&self.jumps)),
+            (None, Some(jumps)) => jumps.plus(NormalMixture::opaque(&self.continuous)),
+            (None, None) => None,
+        }
+    }
+}
+
+impl<C: Parameters, J: Parameters> Parameters for JumpDiffusion<C, J> {
+    fn parameters(&self) -> Vec<Parameter> {
+        [self.continuous.parameters(), self.jumps.parameters()].concat()
+    }
+
+    fn with_values(&self, values: &[f64]) -> Result<Self, Error> {
+        let first = self.continuous.parameters().len();
+        Error::check_length(
+            "the list of parameters",
+            first + self.jumps.parameters().len(),
+            values.len(),
+        )?;
+        let (continuous, jumps) = values.split_at(first);
+        Ok(Self::new(self.continuous.with_values(continuous)?, self.jumps.with_values(jumps)?))
+    }
+
+    fn diagnostics(&self) -> Vec<Diagnostic> {
+        [self.continuous.diagnostics(), self.jumps.diagnostics()].concat()
+    }
+}
+
+impl<C: ParameterGradient, J: ParameterGradient> ParameterGradient for JumpDiffusion<C, J> {
+    fn add_log_cf_and_gradient(
+        &self,
+        u: &[Complex64],
+        maturity: f64,
+        sums: &mut [Complex64],
+        gradient: &mut [Complex64],
+    ) -> Result<(), Error> {
+        let (continuous, jumps) =
+            gradient.split_at_mut(self.continuous.parameters().len() * u.len());
+        self.continuous.add_log_cf_and_gradient(u, maturity, sums, continuous)?;
+        self.jumps.add_log_cf_and_gradient(u, maturity, sums, jumps)
+    }
+}

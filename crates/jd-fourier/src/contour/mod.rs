@@ -1,0 +1,137 @@
+//! One price as a contour integral.
+//!
+//! With `K(z) = ln E[e^(zX)]` and log strike `k`,
+//!
+//! ```text
+//! I = (1 / 2πi) ∫ exp(K(z) + k (1 − z)) / (z (z − 1)) dz
+//! ```
+//!
+//! along an upward path is the call if the path crosses the real axis above 1, the put if below 0,
+//! and the call less 1 in between. Through the saddle point ([`saddle`]) the integrand hardly
+//! cancels, so the result keeps its relative accuracy. Bending the path ([`path`]) turns
+//! oscillation into decay, and the trapezoid rule ([`trapezoid`]) then converges exponentially.
+
+mod path;
+mod saddle;
+mod trapezoid;
+
+use std::convert::Infallible;
+
+use jd_core::Estimate;
+
+use path::Plan;
+use saddle::Saddle;
+use trapezoid::Trapezoid;
+
+use crate::Error;
+use crate::law::{Derivatives, Law};
+use crate::target::{Target, unknown};
+
+/// Past this many nodes it is cheaper to split the law by its number of jumps.
+const USUAL_NODES: usize = 1 << 13;
+const MOST_NODES: usize = 1 << 20;
+const MOST_INTEGRALS: usize = 20_000;
+
+/// The method's buffers.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Contour {
+    rule: Trapezoid,
+    /// Whether the nodes of `rule` are those of the last result.
+    differentiable: bool,
+}
+
+impl Contour {
+    /// The best time value within the work limits. The caller checks its error.
+    pub(crate) fn time_value(
+        &mut self,
+        law: &Law<'_>,
+        log_strike: f64,
+        target: Target,
+    ) -> Estimate {
+        let mut best = self.integral(law, log_strike, target, USUAL_NODES);
+        self.differentiable = true;
+        if target.is_met_by(best) {
+            return best;
+        }
+        if let Some(split) = split_by_jumps(law, log_strike, target)
+            && split.error() < best.error()
+        {
+            (best, self.differentiable) = (split, false);
+        }
+        if best.error() > target.absolute {
+            let patient = self.integral(
+                law,
+                log_strike,
+                Target { relative: f64::INFINITY, ..target },
+                MOST_NODES,
+            );
+            self.differentiable = patient.error() < best.error();
+            best = if self.differentiable { patient } else { best };
+        }
+        best
+    }
+
+    /// Writes the derivatives of the last time value, and says whether it could.
+    pub(crate) fn differentiate(
+        &mut self,
+        derivatives: &mut Derivatives<'_>,
+        strike: usize,
+    ) -> Result<bool, Error> {
+        if self.differentiable {
+            self.rule.differentiate(derivatives, strike)?;
+        }
+        Ok(self.differentiable)
+    }
+
+    fn integral(
+        &mut self,
+        law: &Law<'_>,
+        log_strike: f64,
+        target: Target,
+        most_nodes: usize,
+    ) -> Estimate {
+        self.rule.clear();
+        let Some(saddle) = Saddle::find(law, log_strike) else { return unknown() };
+        if saddle.price_underflows() {
+            return Estimate::new(0.0, 0.0);
+        }
+        // The saddle gives the size of the integrand. Where that cancels, the first result says
+        // how much more accuracy the relative target needs.
+        let size = saddle.integral_size();
+        let (mut best, mut guess, mut last_aim) = (unknown(), 0.1 * size, f64::INFINITY);
+        loop {
+            let aim = (0.1 * target.allowed(guess) / size).clamp(f64::EPSILON, 1e-3);
+            if aim > 0.5 * last_aim {
+                return best;
+            }
+            let Some(plan) = Plan::choose(law, &saddle, aim, most_nodes) else { return best };
+            let integral = self.rule.integrate(law, &saddle, &plan, aim, most_nodes);
+            best = saddle.time_value(integral);
+            if target.is_met_by(best) {
+                return best;
+            }
+            (guess, last_aim) = (0.1 * best.value(), aim);
+        }
+    }
+}
+
+/// Conditions on the number of jumps. Each conditional law is smooth and has one drift, so its
+/// contour can bend freely where that of the whole law cannot.
+fn split_by_jumps(law: &Law<'_>, log_strike: f64, target: Target) -> Option<Estimate> {
+    const FIRST_TAIL: f64 = 1e-24;
+    let mut contour = Contour::default();
+    let each = Target { absolute: 0.25 * target.absolute, relative: 0.25 * target.relative };
+    let mut sum = |tail: f64| {
+        let mixture = law.model.normal_mixture(law.maturity, tail)?;
+        (mixture.term_count() <= MOST_INTEGRALS).then(|| {
+            let Ok(sum) = mixture.time_value::<Infallible>(log_strike, |part, log_strike| {
+                Ok(contour.integral(&Law::new(part, law.maturity), log_strike, each, USUAL_NODES))
+            });
+            sum
+        })
+    };
+    let first = sum(FIRST_TAIL)?;
+    // A tiny price may rest on counts that the first sum left out.
+    let tail = 0.25 * target.allowed(first.value());
+    Some(if tail < FIRST_TAIL { sum(tail).unwrap_or(first) } else { first })
+}

@@ -1,0 +1,54 @@
+//! The error type.
+
+use jd_math::text::Readable;
+
+use crate::Method;
+
+/// Why there is no price.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An input is invalid.
+    #[error(transparent)]
+    Core(#[from] jd_core::Error),
+
+    /// The method met its work limit, or the limit of double precision, before the tolerance.
+    #[error(
+        "the {method} method cannot price strike {} at maturity {} to {} of spot{}",
+        Readable(*strike), Readable(*maturity), Readable(*tolerance), advice(method, *achieved)
+    )]
+    #[non_exhaustive]
+    NotConverged {
+        /// The method that was asked for.
+        method: Method,
+        /// The first strike that failed.
+        strike: f64,
+        /// Its maturity.
+        maturity: f64,
+        /// The error allowed, as a fraction of spot.
+        tolerance: f64,
+        /// The error reached, in the same unit; infinite if the method gave nothing.
+        achieved: f64,
+    },
+
+    /// A derivative of a price is infinite or cannot be computed in double precision.
+    #[error("the prices at maturity {} have no finite gradient", Readable(*maturity))]
+    #[non_exhaustive]
+    NoGradient {
+        /// The maturity.
+        maturity: f64,
+    },
+}
+
+fn advice(method: &Method, achieved: f64) -> String {
+    let reached = if achieved.is_finite() {
+        format!(" (it reached {:.2})", Readable(achieved))
+    } else {
+        String::new()
+    };
+    let remedy = match method {
+        Method::Auto => "loosen the tolerance, and check the model for extreme values",
+        _ => "use the auto method, or loosen the tolerance",
+    };
+    format!("{reached}; {remedy}")
+}

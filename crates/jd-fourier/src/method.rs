@@ -1,0 +1,102 @@
+//! The ways to compute a price.
+
+use std::f64::consts::PI;
+use std::fmt;
+
+use jd_core::Domain;
+
+use crate::Error;
+
+/// How a [`Pricer`](crate::Pricer) computes prices.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Method {
+    /// [`Self::Cos`] where it meets the tolerance cheaply, and [`Self::Contour`] for the other
+    /// strikes and for prices so small that they need relative accuracy.
+    #[default]
+    Auto,
+
+    /// The cosine series of Fang and Oosterlee (2008), for all strikes at once.
+    ///
+    /// The range comes from Chernoff bounds and the number of terms, at most 2²⁰, from the tail of
+    /// the characteristic function. The error is a bound, and is absolute.
+    Cos,
+
+    /// The trapezoid rule on a sinh-shaped contour through the saddle point (after Boyarchenko and
+    /// Levendorskiĭ 2019), one strike at a time. It keeps the relative accuracy of tiny prices.
+    ///
+    /// The error comes from two successive halvings of the step. A law too close to a lattice is
+    /// split by its number of jumps.
+    Contour,
+
+    /// Merton's series of Black prices; see [`jd_core::series_prices`].
+    Series,
+
+    /// The cosine series with a textbook setting, to match another system. It ignores the
+    /// tolerance; the error returned is its measured distance from [`Self::Auto`].
+    FixedCos(FixedCos),
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Auto => "auto",
+            Self::Cos => "COS",
+            Self::Contour => "contour",
+            Self::Series => "series",
+            Self::FixedCos(_) => "fixed COS",
+        })
+    }
+}
+
+/// `N` cosine terms on the mean of the log price plus and minus `L` standard deviations.
+///
+/// The default is the setting of the Moody's Analytics SVJD definition (2013, equation 17):
+/// `N = 128` and `L = √(πN/2)`. That balances the two errors for a normal law only, and is off by
+/// up to 2e-5 of spot for an ordinary Bates model. Prices are left as the series gives them, even
+/// where that breaks a no-arbitrage bound.
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct FixedCos {
+    terms: usize,
+    width: f64,
+}
+
+impl FixedCos {
+    /// `terms` terms, with `L = √(π terms / 2)`.
+    ///
+    /// # Errors
+    /// Unless `terms` is between 2 and 2²⁰.
+    pub fn new(terms: usize) -> Result<Self, Error> {
+        Domain::between(2.0, crate::cos::MOST_TERMS as f64).check("terms", terms as f64)?;
+        Ok(Self::balanced(terms))
+    }
+
+    fn balanced(terms: usize) -> Self {
+        Self { terms, width: (0.5 * PI * terms as f64).sqrt() }
+    }
+
+    /// Sets `L`.
+    ///
+    /// # Errors
+    /// Unless `width` is finite and above 0.
+    pub fn with_width(self, width: f64) -> Result<Self, Error> {
+        Ok(Self { width: Domain::POSITIVE.check("width", width)?, ..self })
+    }
+
+    /// `N`.
+    pub fn terms(&self) -> usize {
+        self.terms
+    }
+
+    /// `L`, the half-width of the range in standard deviations.
+    pub fn width(&self) -> f64 {
+        self.width
+    }
+}
+
+impl Default for FixedCos {
+    fn default() -> Self {
+        Self::balanced(128)
+    }
+}

@@ -1,0 +1,330 @@
+//! The entry point, and the choice between methods.
+
+use jd_core::{
+    CharacteristicFunction, Complex64, Domain, Estimate, EuropeanOption, Expiry, Market,
+    OptionPrices, ParameterGradient,
+};
+
+use crate::contour::Contour;
+use crate::cos::{self, Cos};
+use crate::law::{Derivatives, Law};
+use crate::target::{Target, unknown};
+use crate::{Error, Method, PriceGradients};
+
+/// Prices European options under any model with a characteristic function.
+///
+/// A pricer keeps its buffers, so reuse one for many calls. Its results do not depend on earlier
+/// calls.
+///
+/// # Accuracy
+/// Each price is within the tolerance times the spot, or the call fails. The error returned is the
+/// method's own estimate plus the rounding of the intrinsic value, which can alone exceed the
+/// tolerance when the strike is 10⁵ times the spot. Prices respect the no-arbitrage bounds.
+///
+/// ```
+/// use jd_core::{EuropeanOption, Heston, HestonParameters, Market, OptionType};
+/// use jd_fourier::Pricer;
+///
+/// let model = Heston::new(HestonParameters { v0: 0.04, kappa: 0.5, theta: 0.04, xi: 1.0, rho: -0.9 })?;
+/// let option = EuropeanOption::new(OptionType::Call, 100.0, 10.0)?;
+/// let price = Pricer::default().with_tolerance(1e-12)?.price(&option, &model, &Market::new(100.0)?)?;
+/// assert!((price.value() - 13.0846701370).abs() < 2e-10);
+/// # Ok::<(), jd_fourier::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Pricer {
+    method: Method,
+    tolerance: f64,
+    relative_tolerance: Option<f64>,
+    cos: Cos,
+    contour: Contour,
+    log_strikes: Vec<f64>,
+    time_values: Vec<Estimate>,
+}
+
+impl Default for Pricer {
+    /// [`Method::Auto`], to 1e-10 of spot.
+    fn default() -> Self {
+        Self {
+            method: Method::Auto,
+            tolerance: Self::DEFAULT_TOLERANCE,
+            relative_tolerance: None,
+            cos: Cos::default(),
+            contour: Contour::default(),
+            log_strikes: Vec::new(),
+            time_values: Vec::new(),
+        }
+    }
+}
+
+impl Pricer {
+    /// The default tolerance, as a fraction of spot.
+    pub const DEFAULT_TOLERANCE: f64 = 1e-10;
+
+    /// Sets the method.
+    pub fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Sets the largest error allowed in a price, as a fraction of spot.
+    ///
+    /// # Errors
+    /// Unless it is between 1e-14 and 0.1.
+    pub fn with_tolerance(self, tolerance: f64) -> Result<Self, Error> {
+        Ok(Self { tolerance: Domain::between(1e-14, 0.1).check("tolerance", tolerance)?, ..self })
+    }
+
+    /// Sets the relative accuracy that [`Method::Auto`] and [`Method::Contour`] aim for in each
+    /// out-of-the-money price, which is what its implied volatility needs. The default is the
+    /// square root of the tolerance. Missing it shows in the error returned, and is no failure.
+    ///
+    /// # Errors
+    /// Unless it is between 1e-12 and 1.
+    pub fn with_relative_tolerance(self, relative_tolerance: f64) -> Result<Self, Error> {
+        let checked =
+            Domain::between(1e-12, 1.0).check("relative tolerance", relative_tolerance)?;
+        Ok(Self { relative_tolerance: Some(checked), ..self })
+    }
+
+    /// Today's price of one option, in money.
+    ///
+    /// # Errors
+    /// As [`Self::price_strikes`] and [`Market::expiry`].
+    pub fn price(
+        &mut self,
+        option: &EuropeanOption,
+        model: &impl CharacteristicFunction,
+        market: &Market,
+    ) -> Result<Estimate, Error> {
+        let prices =
+            self.price_strikes(&[option.strike()], model, &market.expiry(option.maturity())?)?;
+        Ok(prices[0].price(option.option_type()))
+    }
+
+    /// Today's calls and puts at these strikes, in their order. This is much faster than pricing
+    /// them one by one.
+    ///
+    /// # Errors
+    /// [`Error::Core`] if a strike is not above 0, or [`Method::Series`] meets a model without a
+    /// series; [`Error::NotConverged`] if a price misses the tolerance.
+    pub fn price_strikes(
+        &mut self,
+        strikes: &[f64],
+        model: &impl CharacteristicFunction,
+        expiry: &Expiry,
+    ) -> Result<Vec<OptionPrices>, Error> {
+        self.prices(strikes, model, expiry)
+    }
+
+    /// The prices with their derivatives with respect to the model's parameters.
+    ///
+    /// The transform is differentiated term by term, at about three times the cost of the prices.
+    /// The derivatives use the prices' own range and terms and carry no error estimate; expect
+    /// about a thousand times the tolerance. Where that does not apply (a series, a fixed setting,
+    /// a model that changes the discount factor) they are differences of prices.
+    ///
+    /// # Errors
+    /// As [`Self::price_strikes`], and [`Error::NoGradient`] if a derivative is not finite.
+    pub fn price_gradients(
+        &mut self,
+        strikes: &[f64],
+        model: &impl ParameterGradient,
+        expiry: &Expiry,
+    ) -> Result<PriceGradients, Error> {
+        let maturity = expiry.maturity();
+        let parameters = model.parameters().len();
+        let mut rows = vec![0.0; strikes.len() * parameters];
+        let differentiate =
+            |u: &[Complex64], sums: &mut [Complex64], gradient: &mut [Complex64]| {
+                model.add_log_cf_and_gradient(u, maturity, sums, gradient)
+            };
+        let mut derivatives =
+            Derivatives { differentiate: &differentiate, parameters, rows: &mut rows };
+        let analytic = matches!(self.method, Method::Auto | Method::Cos | Method::Contour)
+            && model.discount_adjustment(maturity) == 1.0
+            && self.solve(self.method.clone(), strikes, model, expiry, Some(&mut derivatives))?;
+
+        let gradients = if analytic {
+            rows.iter_mut().for_each(|derivative| *derivative *= expiry.discounted_forward());
+            PriceGradients {
+                prices: self.collect(strikes, expiry),
+                parameters,
+                calls: rows.clone(),
+                puts: rows,
+            }
+        } else {
+            self.difference_prices(strikes, model, expiry)?
+        };
+        let finite = gradients.calls.iter().all(|derivative| derivative.is_finite());
+        if finite { Ok(gradients) } else { Err(Error::NoGradient { maturity }) }
+    }
+
+    fn difference_prices(
+        &mut self,
+        strikes: &[f64],
+        model: &impl ParameterGradient,
+        expiry: &Expiry,
+    ) -> Result<PriceGradients, Error> {
+        let prices = self.prices(strikes, model, expiry)?;
+        let parameters = model.parameters().len();
+        let mut calls = vec![0.0; strikes.len() * parameters];
+        let mut puts = calls.clone();
+        for parameter in 0..parameters {
+            for (moved, weight) in model.difference_stencil(parameter)? {
+                for (strike, (after, before)) in
+                    self.prices(strikes, &moved, expiry)?.iter().zip(&prices).enumerate()
+                {
+                    let place = strike * parameters + parameter;
+                    calls[place] += weight * (after.call().value() - before.call().value());
+                    puts[place] += weight * (after.put().value() - before.put().value());
+                }
+            }
+        }
+        Ok(PriceGradients { prices, parameters, calls, puts })
+    }
+
+    fn prices(
+        &mut self,
+        strikes: &[f64],
+        model: &dyn CharacteristicFunction,
+        market: &Expiry,
+    ) -> Result<Vec<OptionPrices>, Error> {
+        let expiry = &market.under(model)?;
+        match self.method.clone() {
+            Method::Series => {
+                self.time_values.clear();
+                for &strike in strikes {
+                    let time_value = jd_core::series_prices(strike, model, market)?.time_value();
+                    self.time_values.push(time_value.scaled(1.0 / expiry.discounted_forward()));
+                }
+                self.check(strikes, expiry)?;
+            }
+            Method::FixedCos(setting) => {
+                self.solve(Method::Auto, strikes, model, expiry, None)?;
+                let law = Law::new(model, expiry.maturity());
+                let fixed = self.cos.fixed_time_values(&law, &setting, &self.log_strikes)?;
+                for ((exact, value), &strike) in self.time_values.iter_mut().zip(fixed).zip(strikes)
+                {
+                    if !value.is_finite() {
+                        return Err(not_converged(
+                            &self.method,
+                            self.tolerance,
+                            strike,
+                            expiry,
+                            f64::INFINITY,
+                        ));
+                    }
+                    *exact = Estimate::new(value, (value - exact.value()).abs() + exact.error());
+                }
+            }
+            method => _ = self.solve(method, strikes, model, expiry, None)?,
+        }
+        Ok(self.collect(strikes, expiry))
+    }
+
+    /// Fills `time_values` by COS, the contour or both. Says whether the derivatives are complete.
+    fn solve(
+        &mut self,
+        method: Method,
+        strikes: &[f64],
+        model: &dyn CharacteristicFunction,
+        expiry: &Expiry,
+        mut derivatives: Option<&mut Derivatives<'_>>,
+    ) -> Result<bool, Error> {
+        expiry.log_strikes(strikes, &mut self.log_strikes)?;
+        self.time_values.clear();
+        self.time_values.resize(strikes.len(), unknown());
+        let law = Law::new(model, expiry.maturity());
+        let target = self.target(expiry);
+
+        if method != Method::Contour {
+            let most_terms = if method == Method::Cos {
+                cos::MOST_TERMS
+            } else {
+                affordable_terms(strikes.len())
+            };
+            let (log_strikes, request) = (&self.log_strikes, derivatives.as_deref_mut());
+            self.cos.time_values(
+                &law,
+                log_strikes,
+                target.absolute,
+                most_terms,
+                &mut self.time_values,
+                request,
+            )?;
+        }
+        let mut complete = true;
+        for (strike, (time_value, &log_strike)) in
+            self.time_values.iter_mut().zip(&self.log_strikes).enumerate()
+        {
+            if method != Method::Cos && !target.is_met_by(*time_value) {
+                let integral = self.contour.time_value(&law, log_strike, target);
+                if integral.error() < time_value.error() {
+                    *time_value = integral;
+                    if let Some(derivatives) = &mut derivatives {
+                        complete &= self.contour.differentiate(derivatives, strike)?;
+                    }
+                }
+            }
+            // The true value is inside the no-arbitrage bounds, so this can only reduce the error.
+            let ceiling = (strikes[strike] / expiry.forward()).min(1.0);
+            *time_value = Estimate::new(time_value.value().clamp(0.0, ceiling), time_value.error());
+        }
+        self.check(strikes, expiry)?;
+        Ok(complete)
+    }
+
+    fn target(&self, expiry: &Expiry) -> Target {
+        Target {
+            // A loose tolerance on a forward far below the spot would otherwise ask for nothing.
+            absolute: (self.tolerance * expiry.spot() / expiry.discounted_forward()).min(0.1),
+            relative: self.relative_tolerance.unwrap_or(self.tolerance.sqrt()),
+        }
+    }
+
+    fn check(&self, strikes: &[f64], expiry: &Expiry) -> Result<(), Error> {
+        let allowed = self.target(expiry).absolute;
+        match self
+            .time_values
+            .iter()
+            .zip(strikes)
+            .find(|(time_value, _)| time_value.error() > allowed || time_value.error().is_nan())
+        {
+            Some((missed, &strike)) => {
+                let achieved = missed.error() * expiry.discounted_forward() / expiry.spot();
+                Err(not_converged(&self.method, self.tolerance, strike, expiry, achieved))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn collect(&self, strikes: &[f64], expiry: &Expiry) -> Vec<OptionPrices> {
+        let pairs = strikes.iter().zip(&self.time_values);
+        pairs
+            .map(|(&strike, &time_value)| OptionPrices::from_time_value(expiry, strike, time_value))
+            .collect()
+    }
+}
+
+fn not_converged(
+    method: &Method,
+    tolerance: f64,
+    strike: f64,
+    expiry: &Expiry,
+    achieved: f64,
+) -> Error {
+    Error::NotConverged {
+        method: method.clone(),
+        strike,
+        maturity: expiry.maturity(),
+        tolerance,
+        achieved,
+    }
+}
+
+/// The number of cosine terms that costs as much as a contour for each strike. A contour costs
+/// about 1,000 values of the transform, and summing a term at 60 strikes about one.
+fn affordable_terms(strikes: usize) -> usize {
+    (1000.0 * strikes as f64 / (1.0 + strikes as f64 / 60.0)) as usize
+}

@@ -1,0 +1,52 @@
+//! Numbers in messages.
+
+use std::fmt;
+
+/// Shows a number with the fewest digits that read back to it, with an exponent only where plain
+/// digits would run long. `{:#}` rounds to eight significant digits first, and `{:.3}` to three.
+#[derive(Clone, Copy, Debug)]
+pub struct Readable(pub f64);
+
+impl fmt::Display for Readable {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = match formatter.precision().or(formatter.alternate().then_some(8)) {
+            Some(digits) => {
+                format!("{:.*e}", digits.saturating_sub(1), self.0).parse().unwrap_or(self.0)
+            }
+            None => self.0,
+        };
+        if value == 0.0 || (1e-5..1e15).contains(&value.abs()) {
+            write!(formatter, "{value}")
+        } else {
+            write!(formatter, "{value:e}")
+        }
+    }
+}
+
+/// Joins words as in a sentence: "a, b and c".
+pub fn list<S: AsRef<str>>(words: impl IntoIterator<Item = S>) -> String {
+    let words: Vec<String> = words.into_iter().map(|word| word.as_ref().to_owned()).collect();
+    match words.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => words.concat(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_stay_short() {
+        assert_eq!(Readable(-1e300).to_string(), "-1e300");
+        assert_eq!(Readable(0.25).to_string(), "0.25");
+        assert_eq!(format!("{:#}", Readable(0.1 + 0.2)), "0.3");
+        assert_eq!(format!("{:.2}", Readable(1.2345e-9)), "1.2e-9");
+    }
+
+    #[test]
+    fn lists_read_as_prose() {
+        assert_eq!(list(["a"]), "a");
+        assert_eq!(list(["a", "b", "c"]), "a, b and c");
+    }
+}
