@@ -1,0 +1,41 @@
+//! The error type.
+
+use jd_math::text::Readable;
+
+/// Why there is no fit. A fit that did not converge is not an error: see
+/// [`Fit::converged`](crate::Fit::converged).
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An input is invalid, or a quote has no implied volatility.
+    #[error(transparent)]
+    Core(#[from] jd_core::Error),
+
+    /// The quotes cannot be priced at any start; this is the reason at the first.
+    #[error("the fit cannot start: {0}")]
+    Pricing(#[from] jd_fourier::Error),
+
+    /// The model's price at every start is too close to its upper bound to have a volatility.
+    #[error(
+        "the fit cannot start: the model's volatility is too high to measure; give a lower start"
+    )]
+    #[non_exhaustive]
+    NoModelVolatility,
+
+    /// There is nothing to fit.
+    #[error("there are no quotes to fit")]
+    #[non_exhaustive]
+    NoQuotes,
+
+    /// A parameter's bounds are not finite, or leave no room.
+    #[error("the bounds of {name} must be finite with the lower below the upper, got {}..{}", Readable(*low), Readable(*high))]
+    #[non_exhaustive]
+    InvalidBounds {
+        /// The parameter.
+        name: String,
+        /// The lower bound given.
+        low: f64,
+        /// The upper bound given.
+        high: f64,
+    },
+}

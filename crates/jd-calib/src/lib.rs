@@ -1,0 +1,31 @@
+//! Fits of any model with a characteristic function to a surface of option quotes.
+//!
+//! ```
+//! use jd_calib::{Calibrator, Quote, Surface};
+//! use jd_core::{Market, Merton};
+//!
+//! let expiry = Market::new(100.0)?.expiry(0.5)?;
+//! let smile = [(70.0, 0.305), (80.0, 0.27), (90.0, 0.238), (100.0, 0.214), (110.0, 0.199), (120.0, 0.193)];
+//! let quotes = smile.iter().map(|&(strike, vol)| Quote::from_vol(vol, strike, &expiry));
+//! let surface = Surface::new(quotes.collect::<Result<_, _>>()?)?;
+//!
+//! let fit = Calibrator::default().fit(&Merton::default(), &surface)?;
+//! assert!(fit.converged() && fit.rmse_vol() < 1e-3);
+//! for parameter in fit.parameters() {
+//!     println!("{} = {} ± {:?}", parameter.name(), parameter.value(), parameter.standard_error());
+//! }
+//! # Ok::<(), jd_calib::Error>(())
+//! ```
+//!
+//! A [`Calibrator`] runs a bounded Levenberg–Marquardt method from several starts. The [`Fit`] has
+//! the model, its standard errors, the residuals, the [`StopReason`] and any [`Warning`]s.
+
+mod error;
+mod optimise;
+mod options;
+mod report;
+
+pub use error::Error;
+pub use optimise::StopReason;
+pub use options::{Calibrator, ExpiryFit, Fit, Objective, Quote, QuoteFit, Surface};
+pub use report::{ParameterFit, ParameterStatus, Warning};

@@ -1,0 +1,242 @@
+//! The Levenberg–Marquardt method inside a box.
+//!
+//! Each step solves the damped linear problem with its bounds exactly, so every trial point is
+//! feasible and an active bound is met to the bit. The damping follows Nielsen (1999).
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use jd_math::dense::{LeastSquares, Matrix, dot};
+
+/// Why an optimiser stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// No step inside the bounds lowers the objective by a measurable share.
+    Minimum,
+    /// The residuals are as small as the error of the model's own values.
+    ExactFit,
+    /// The objective still slopes, but every step along the slope failed or could not be priced.
+    Stalled,
+    /// The limit on iterations came first.
+    IterationLimit,
+}
+
+impl StopReason {
+    /// Whether the result is a minimum, local at least.
+    pub fn is_converged(self) -> bool {
+        matches!(self, Self::Minimum | Self::ExactFit)
+    }
+}
+
+impl fmt::Display for StopReason {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Minimum => "no step lowers the error further",
+            Self::ExactFit => "the model matches the data to numerical accuracy",
+            Self::Stalled => "every step towards a better fit failed",
+            Self::IterationLimit => "the iteration limit was reached",
+        })
+    }
+}
+
+/// The residuals and their derivatives at one point.
+#[derive(Clone, Debug)]
+pub(crate) struct Evaluation {
+    pub(crate) residuals: Vec<f64>,
+    pub(crate) jacobian: Matrix,
+    /// The length below which the residuals count as 0.
+    pub(crate) resolution: f64,
+}
+
+impl Evaluation {
+    /// The sum of squares.
+    pub(crate) fn cost(&self) -> f64 {
+        dot(&self.residuals, &self.residuals)
+    }
+
+    fn is_finite(&self) -> bool {
+        let columns = (0..self.jacobian.columns()).map(|index| self.jacobian.column(index));
+        columns.map(|column| dot(column, column)).sum::<f64>().is_finite()
+            && self.cost().is_finite()
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    pub(crate) iterations: usize,
+    /// The share of the cost below which a decrease no longer counts.
+    pub(crate) tolerance: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Solution {
+    pub(crate) point: Vec<f64>,
+    pub(crate) evaluation: Evaluation,
+    pub(crate) stop_reason: StopReason,
+    /// The trial points evaluated.
+    pub(crate) iterations: usize,
+}
+
+/// The farthest that a coordinate moves in one step: a factor of about 2.7 in a parameter.
+const LONGEST_STEP: f64 = 1.0;
+
+/// Minimises the sum of squares from `start`, which is inside `bounds`.
+///
+/// A trial point where `evaluate` fails or is not finite is a rejected step. A failure at the start
+/// is returned.
+pub(crate) fn minimise<E>(
+    start: Vec<f64>,
+    bounds: &[RangeInclusive<f64>],
+    limits: Limits,
+    mut evaluate: impl FnMut(&[f64]) -> Result<Evaluation, E>,
+) -> Result<Solution, E> {
+    let evaluation = evaluate(&start)?;
+    let mut at =
+        Solution { point: start, evaluation, stop_reason: StopReason::Stalled, iterations: 0 };
+    let mut damping = None;
+    while at.evaluation.is_finite() {
+        match at.advance(bounds, limits, &mut damping, &mut evaluate) {
+            Some(stop_reason) => return Ok(Solution { stop_reason, ..at }),
+            None => continue,
+        }
+    }
+    Ok(at)
+}
+
+impl Solution {
+    /// Moves to a better point, or says why to stop.
+    fn advance<E>(
+        &mut self,
+        bounds: &[RangeInclusive<f64>],
+        limits: Limits,
+        damping: &mut Option<f64>,
+        evaluate: &mut impl FnMut(&[f64]) -> Result<Evaluation, E>,
+    ) -> Option<StopReason> {
+        let (cost, resolution) = (self.evaluation.cost(), self.evaluation.resolution);
+        if cost <= resolution * resolution {
+            return Some(StopReason::ExactFit);
+        }
+        let linear =
+            LeastSquares::new(self.evaluation.jacobian.clone(), self.evaluation.residuals.clone());
+        let curvature = linear.curvature();
+        if curvature == 0.0 {
+            return Some(if bounds.is_empty() { StopReason::Minimum } else { StopReason::Stalled });
+        }
+        let room = |(x, bounds): (&f64, &RangeInclusive<f64>)| {
+            (bounds.start() - x).max(-LONGEST_STEP)..=(bounds.end() - x).min(LONGEST_STEP)
+        };
+        let room: Vec<_> = self.point.iter().zip(bounds).map(room).collect();
+        let negligible = limits.tolerance * cost;
+        // Steps also vanish at a wall of failures, so a stop needs a cautious step to gain nothing.
+        let verdict = || {
+            let gain = linear.decrease(&linear.solve(1e-3 * curvature, &room));
+            let flat = gain <= 1e3 * negligible + 2.0 * resolution * cost.sqrt();
+            Some(if flat { StopReason::Minimum } else { StopReason::Stalled })
+        };
+
+        let damping = damping.get_or_insert(1e-2 * curvature);
+        let mut growth = 2.0;
+        loop {
+            let step = linear.solve(*damping, &room);
+            let predicted = linear.decrease(&step);
+            if predicted <= negligible || predicted.is_nan() {
+                return verdict();
+            }
+            if self.iterations >= limits.iterations {
+                return Some(StopReason::IterationLimit);
+            }
+            self.iterations += 1;
+            let trial = moved(&self.point, &step, bounds);
+            let better =
+                evaluate(&trial).ok().filter(|trial| trial.is_finite() && trial.cost() < cost);
+            if let Some(evaluation) = better {
+                let agreement = (cost - evaluation.cost()) / predicted;
+                *damping = (*damping * (1.0 - (2.0 * agreement - 1.0).powi(3)).max(0.2))
+                    .max(1e-20 * curvature);
+                (self.point, self.evaluation) = (trial, evaluation);
+                return None;
+            }
+            *damping *= growth;
+            growth *= 2.0;
+        }
+    }
+}
+
+/// `point + step`, exactly on a bound where the step goes up to it.
+fn moved(point: &[f64], step: &[f64], bounds: &[RangeInclusive<f64>]) -> Vec<f64> {
+    let coordinate = |((&x, &step), bounds): ((&f64, &f64), &RangeInclusive<f64>)| match step {
+        _ if step <= bounds.start() - x => *bounds.start(),
+        _ if step >= bounds.end() - x => *bounds.end(),
+        _ => (x + step).clamp(*bounds.start(), *bounds.end()),
+    };
+    point.iter().zip(step).zip(bounds).map(coordinate).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LIMITS: Limits = Limits { iterations: 200, tolerance: 1e-12 };
+
+    fn rosenbrock(point: &[f64]) -> Result<Evaluation, ()> {
+        let (x, y) = (point[0], point[1]);
+        let jacobian =
+            Matrix::from_fn(2, 2, |row, column| [[-20.0 * x, 10.0], [-1.0, 0.0]][row][column]);
+        Ok(Evaluation { residuals: vec![10.0 * (y - x * x), 1.0 - x], jacobian, resolution: 1e-13 })
+    }
+
+    fn scalar(residual: f64, slope: f64) -> Result<Evaluation, ()> {
+        Ok(Evaluation {
+            residuals: vec![residual],
+            jacobian: Matrix::from_fn(1, 1, |_, _| slope),
+            resolution: 1e-13,
+        })
+    }
+
+    #[test]
+    fn finds_the_end_of_rosenbrocks_valley() {
+        let found =
+            minimise(vec![-1.2, 1.0], &[-9.0..=9.0, -9.0..=9.0], LIMITS, rosenbrock).unwrap();
+        assert_eq!(found.stop_reason, StopReason::ExactFit);
+        assert!(found.point.iter().all(|x| (x - 1.0).abs() < 1e-12), "{found:?}");
+    }
+
+    #[test]
+    fn stays_inside_the_box_and_ends_on_its_side() {
+        let checked = |point: &[f64]| {
+            assert!(point[0] <= 0.3);
+            rosenbrock(point)
+        };
+        let found = minimise(vec![-1.2, 1.0], &[-9.0..=0.3, -9.0..=9.0], LIMITS, checked).unwrap();
+        assert_eq!((found.stop_reason, found.point[0]), (StopReason::Minimum, 0.3));
+        assert!((found.point[1] - 0.09).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_nan_at_a_trial_point_rejects_that_step() {
+        let mut rejected = 0;
+        let logarithm = |point: &[f64]| {
+            rejected += usize::from(point[0] < 0.0);
+            scalar(point[0].ln() + 5.0, 1.0 / point[0])
+        };
+        let found = minimise(vec![0.5], &[-9.0..=9.0], LIMITS, logarithm).unwrap();
+        assert!(rejected > 0 && found.stop_reason.is_converged());
+        assert!((found.point[0] - (-5f64).exp()).abs() < 1e-14);
+    }
+
+    #[test]
+    fn a_wall_of_failures_is_not_convergence() {
+        let walled = |point: &[f64]| if point[0] < 1.0 { Err(()) } else { scalar(point[0], 1.0) };
+        let found = minimise(vec![3.0], &[-9.0..=9.0], LIMITS, walled).unwrap();
+        assert!(!found.stop_reason.is_converged() && found.point[0] < 1.01, "{found:?}");
+    }
+
+    #[test]
+    fn running_out_of_steps_is_not_convergence() {
+        let limits = Limits { iterations: 3, ..LIMITS };
+        let found =
+            minimise(vec![-1.2, 1.0], &[-9.0..=9.0, -9.0..=9.0], limits, rosenbrock).unwrap();
+        assert_eq!((found.stop_reason, found.iterations), (StopReason::IterationLimit, 3));
+    }
+}

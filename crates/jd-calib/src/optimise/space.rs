@@ -1,0 +1,155 @@
+//! The unit-free coordinates in which a fit moves.
+//!
+//! A free parameter is `scale × sinh(x)`. That is logarithmic far from 0, which straightens valleys
+//! such as `κθ = constant`, and linear near 0, so a parameter can change sign or reach a bound of 0.
+
+use std::ops::RangeInclusive;
+
+use jd_core::Parameters;
+use jd_math::halton;
+
+use crate::{Error, ParameterStatus};
+
+/// What the caller says about one parameter.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Constraint {
+    Fixed(f64),
+    Bounds(RangeInclusive<f64>),
+}
+
+/// One free parameter.
+#[derive(Clone, Debug)]
+pub(crate) struct Axis {
+    /// Its place among the model's parameters.
+    pub(crate) index: usize,
+    bounds: RangeInclusive<f64>,
+    typical: RangeInclusive<f64>,
+    scale: f64,
+}
+
+impl Axis {
+    fn clamp(&self, value: f64) -> f64 {
+        value.clamp(*self.bounds.start(), *self.bounds.end())
+    }
+
+    /// The coordinate of the nearest value inside the bounds.
+    fn coordinate(&self, value: f64) -> f64 {
+        libm::asinh(self.clamp(value) / self.scale)
+    }
+
+    fn coordinates(&self, range: &RangeInclusive<f64>) -> RangeInclusive<f64> {
+        self.coordinate(*range.start())..=self.coordinate(*range.end())
+    }
+
+    pub(crate) fn status(&self, x: f64) -> ParameterStatus {
+        match self.coordinates(&self.bounds) {
+            limits if x <= *limits.start() => ParameterStatus::AtLowerBound,
+            limits if x >= *limits.end() => ParameterStatus::AtUpperBound,
+            _ => ParameterStatus::Free,
+        }
+    }
+
+    fn value(&self, x: f64) -> f64 {
+        match self.status(x) {
+            ParameterStatus::AtLowerBound => *self.bounds.start(),
+            ParameterStatus::AtUpperBound => *self.bounds.end(),
+            _ => self.clamp(self.scale * libm::sinh(x)),
+        }
+    }
+
+    /// The derivative of the value with respect to the coordinate.
+    pub(crate) fn slope(&self, x: f64) -> f64 {
+        self.scale * libm::cosh(x)
+    }
+
+    /// The coordinate `share` of the way through the typical range, or through the bounds if they
+    /// exclude it.
+    fn typical_coordinate(&self, share: f64) -> f64 {
+        let typical = self.coordinates(&self.typical);
+        let range =
+            if typical.start() < typical.end() { typical } else { self.coordinates(&self.bounds) };
+        range.start() + share * (range.end() - range.start())
+    }
+}
+
+/// The free parameters of a model, and the values of the fixed ones.
+#[derive(Clone, Debug)]
+pub(crate) struct Space {
+    values: Vec<f64>,
+    pub(crate) axes: Vec<Axis>,
+}
+
+impl Space {
+    /// The last constraint on a parameter counts. Default bounds widen to hold the model's values.
+    pub(crate) fn new(
+        model: &impl Parameters,
+        constraints: &[(String, Constraint)],
+        volatility: f64,
+    ) -> Result<Self, Error> {
+        let parameters = model.parameters();
+        let mut chosen = vec![None; parameters.len()];
+        for (name, constraint) in constraints {
+            chosen[model.index_of(name)?] = Some(constraint);
+        }
+        let mut space = Self { values: model.values(), axes: Vec::new() };
+        for (index, (parameter, constraint)) in parameters.iter().zip(chosen).enumerate() {
+            let (low, high) = match constraint {
+                Some(&Constraint::Fixed(value)) => {
+                    space.values[index] = value;
+                    continue;
+                }
+                Some(Constraint::Bounds(bounds)) => {
+                    model.with_value(parameter.name(), *bounds.start())?;
+                    model.with_value(parameter.name(), *bounds.end())?;
+                    bounds.clone().into_inner()
+                }
+                None => {
+                    let (low, high) = parameter.bounds().into_inner();
+                    (low.min(parameter.value()), high.max(parameter.value()))
+                }
+            };
+            if !(low < high && (high - low).is_finite()) {
+                return Err(Error::InvalidBounds { name: parameter.name().to_owned(), low, high });
+            }
+            let typical = parameter.typical(volatility);
+            let (start, end) = (*typical.start(), *typical.end());
+            let scale = if start > 0.0 { 0.5 * start } else { 0.5 * (end - start) };
+            let scale = if scale.is_normal() && scale > 0.0 { scale } else { high - low };
+            space.axes.push(Axis { index, bounds: low..=high, typical, scale });
+        }
+        model.with_values(&space.values)?;
+        Ok(space)
+    }
+
+    /// The box that the coordinates stay inside.
+    pub(crate) fn limits(&self) -> Vec<RangeInclusive<f64>> {
+        self.axes.iter().map(|axis| axis.coordinates(&axis.bounds)).collect()
+    }
+
+    /// The values of all parameters at a point.
+    pub(crate) fn values(&self, point: &[f64]) -> Vec<f64> {
+        let mut values = self.values.clone();
+        for (axis, &x) in self.axes.iter().zip(point) {
+            values[axis.index] = axis.value(x);
+        }
+        values
+    }
+
+    /// The point of the model's own values.
+    pub(crate) fn given_start(&self) -> Vec<f64> {
+        self.axes.iter().map(|axis| axis.coordinate(self.values[axis.index])).collect()
+    }
+
+    /// The centre of the typical ranges, and then points spread evenly over them.
+    pub(crate) fn typical_starts(&self) -> impl Iterator<Item = Vec<f64>> {
+        let shares =
+            std::iter::once(vec![0.5; self.axes.len()]).chain(halton::points(self.axes.len()));
+        shares.map(|shares| {
+            self.axes
+                .iter()
+                .zip(shares)
+                .map(|(axis, share)| axis.typical_coordinate(share))
+                .collect()
+        })
+    }
+}

@@ -1,0 +1,193 @@
+//! The result of a fit to a surface.
+
+use jd_core::{Expiry, ParameterGradient};
+use jd_fourier::Pricer;
+
+use super::Quote;
+use super::objective::{ModelVol, Problem};
+use crate::optimise::{Solution, describe};
+use crate::{Error, ParameterFit, ParameterStatus, StopReason, Warning};
+
+/// A fitted model, with the evidence on how well it fits.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Fit<M> {
+    model: M,
+    parameters: Vec<ParameterFit>,
+    quotes: Vec<QuoteFit>,
+    expiries: Vec<ExpiryFit>,
+    stop_reason: StopReason,
+    iterations: usize,
+    starts: usize,
+    warnings: Vec<Warning>,
+}
+
+/// The model at one quote.
+#[derive(Clone, Debug, PartialEq)]
+pub struct QuoteFit {
+    quote: Quote,
+    model_vol: f64,
+}
+
+/// The errors at one expiry.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ExpiryFit {
+    expiry: Expiry,
+    residuals: Vec<f64>,
+}
+
+impl<M: ParameterGradient> Fit<M> {
+    pub(super) fn new(
+        problem: &Problem<'_, M>,
+        solution: &Solution,
+        starts: usize,
+        pricer: &mut Pricer,
+    ) -> Result<Self, Error> {
+        let model = problem.model(&solution.point)?;
+        let surface = problem.surface;
+        let unpriced = |quote: &Quote| QuoteFit { quote: quote.clone(), model_vol: 0.0 };
+        let mut quotes: Vec<QuoteFit> = surface.quotes().iter().map(unpriced).collect();
+        let (mut expiries, mut underflows) = (Vec::new(), 0);
+        for smile in &surface.smiles {
+            for (&place, prices) in smile.places.iter().zip(pricer.price_strikes(
+                &smile.strikes,
+                &model,
+                &smile.expiry,
+            )?) {
+                let vol = ModelVol::of(&prices, &quotes[place].quote)?;
+                underflows += usize::from(matches!(vol, ModelVol::AtMost(_)));
+                quotes[place].model_vol = vol.value();
+            }
+            let residuals = smile.places.iter().map(|&place| quotes[place].residual()).collect();
+            expiries.push(ExpiryFit { expiry: smile.expiry, residuals });
+        }
+
+        let Solution { stop_reason, iterations, .. } = *solution;
+        let (parameters, about_parameters) = describe(&model.parameters(), problem.space, solution);
+        let is_fitted = |name| {
+            parameters
+                .iter()
+                .any(|fit| fit.name() == name && fit.status() != ParameterStatus::Fixed)
+        };
+        let mut warnings = Vec::new();
+        warnings.extend(
+            (!stop_reason.is_converged()).then_some(Warning::NotConverged { reason: stop_reason }),
+        );
+        warnings
+            .extend((underflows > 0).then_some(Warning::PricesUnderflow { quotes: underflows }));
+        warnings.extend(
+            (surface.has_one_maturity() && is_fitted("kappa") && is_fitted("theta"))
+                .then_some(Warning::SingleExpiry),
+        );
+        warnings.extend(about_parameters);
+        warnings.extend(
+            model
+                .diagnostics()
+                .into_iter()
+                .filter(|condition| !condition.holds())
+                .map(Warning::Condition),
+        );
+        Ok(Self { model, parameters, quotes, expiries, stop_reason, iterations, starts, warnings })
+    }
+}
+
+impl<M> Fit<M> {
+    /// The best model found, whether or not the fit converged.
+    pub fn model(&self) -> &M {
+        &self.model
+    }
+
+    /// Every parameter, in the model's order.
+    pub fn parameters(&self) -> &[ParameterFit] {
+        &self.parameters
+    }
+
+    /// The root mean square of the volatility errors, without weights: 0.01 is one point.
+    pub fn rmse_vol(&self) -> f64 {
+        root_mean_square(self.expiries.iter().flat_map(|expiry| &expiry.residuals))
+    }
+
+    /// Every quote, in the surface's order.
+    pub fn quotes(&self) -> &[QuoteFit] {
+        &self.quotes
+    }
+
+    /// The errors by expiry, nearest first.
+    pub fn expiries(&self) -> &[ExpiryFit] {
+        &self.expiries
+    }
+
+    /// Whether the model is a minimum of the objective.
+    pub fn converged(&self) -> bool {
+        self.stop_reason.is_converged()
+    }
+
+    /// Why the best descent stopped.
+    pub fn stop_reason(&self) -> StopReason {
+        self.stop_reason
+    }
+
+    /// The trial points of the best descent.
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    /// The number of starts tried.
+    pub fn starts(&self) -> usize {
+        self.starts
+    }
+
+    /// What to know before trusting the fit, most serious first.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+impl QuoteFit {
+    /// The market's quote.
+    pub fn quote(&self) -> &Quote {
+        &self.quote
+    }
+
+    /// The implied volatility of the model's price.
+    pub fn model_vol(&self) -> f64 {
+        self.model_vol
+    }
+
+    /// Model less market volatility.
+    pub fn residual(&self) -> f64 {
+        self.model_vol - self.quote.implied_vol()
+    }
+}
+
+impl ExpiryFit {
+    /// The maturity, forward and discount factor.
+    pub fn expiry(&self) -> &Expiry {
+        &self.expiry
+    }
+
+    /// The number of quotes.
+    pub fn quote_count(&self) -> usize {
+        self.residuals.len()
+    }
+
+    /// The root mean square of the volatility errors, without weights.
+    pub fn rmse_vol(&self) -> f64 {
+        root_mean_square(&self.residuals)
+    }
+
+    /// The largest volatility error in size, as model less market.
+    pub fn worst_residual(&self) -> f64 {
+        self.residuals.iter().fold(
+            0.0,
+            |worst: f64, &residual| if residual.abs() > worst.abs() { residual } else { worst },
+        )
+    }
+}
+
+fn root_mean_square<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
+    let (sum, count) = values
+        .into_iter()
+        .fold((0.0, 0.0), |(sum, count), value| (sum + value * value, count + 1.0));
+    f64::sqrt(sum / count)
+}

@@ -1,0 +1,147 @@
+//! Option quotes.
+
+use jd_core::{Domain, Expiry, OptionType};
+
+use crate::Error;
+
+/// The market's implied volatility for one European option, with its weight in a fit.
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct Quote {
+    expiry: Expiry,
+    strike: f64,
+    implied_vol: f64,
+    weight: f64,
+}
+
+impl Quote {
+    /// A quote of Black volatility per √year, as a decimal, with a weight of 1.
+    ///
+    /// # Errors
+    /// Unless `strike` is above 0, and `implied_vol` is above 0 and below 100.
+    pub fn from_vol(implied_vol: f64, strike: f64, expiry: &Expiry) -> Result<Self, Error> {
+        expiry.log_strike(strike)?;
+        let implied_vol = Domain::strictly_between(0.0, 100.0).check("implied_vol", implied_vol)?;
+        Ok(Self { expiry: *expiry, strike, implied_vol, weight: 1.0 })
+    }
+
+    /// A quote of today's price in money, with a weight of 1.
+    ///
+    /// # Errors
+    /// [`Error::Core`] with the status from [`jd_core::implied_vol`] if the price has no implied
+    /// volatility.
+    pub fn from_price(
+        option_type: OptionType,
+        price: f64,
+        strike: f64,
+        expiry: &Expiry,
+    ) -> Result<Self, Error> {
+        Self::from_vol(
+            jd_core::implied_vol(option_type, price, strike, expiry)?.value(),
+            strike,
+            expiry,
+        )
+    }
+
+    /// Sets the weight of this quote's squared error. Only the ratios of weights matter.
+    ///
+    /// # Errors
+    /// Unless `weight` is finite and above 0.
+    pub fn with_weight(self, weight: f64) -> Result<Self, Error> {
+        Ok(Self { weight: Domain::POSITIVE.check("weight", weight)?, ..self })
+    }
+
+    /// The maturity, forward and discount factor.
+    pub fn expiry(&self) -> &Expiry {
+        &self.expiry
+    }
+
+    /// The strike, in money.
+    pub fn strike(&self) -> f64 {
+        self.strike
+    }
+
+    /// The Black volatility per √year.
+    pub fn implied_vol(&self) -> f64 {
+        self.implied_vol
+    }
+
+    /// The weight of the squared error.
+    pub fn weight(&self) -> f64 {
+        self.weight
+    }
+
+    /// The option whose price is all time value.
+    pub(super) fn option_type(&self) -> OptionType {
+        OptionType::out_of_the_money(self.expiry.forward(), self.strike)
+    }
+}
+
+/// Quotes on one asset at one time, in any order.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Surface {
+    quotes: Vec<Quote>,
+    /// By maturity, and within one by strike, so that a fit does not depend on the quotes' order.
+    pub(super) smiles: Vec<Smile>,
+}
+
+/// The quotes that share an expiry, and so one characteristic function.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Smile {
+    pub(super) expiry: Expiry,
+    pub(super) strikes: Vec<f64>,
+    /// The place of each among the surface's quotes.
+    pub(super) places: Vec<usize>,
+}
+
+impl Surface {
+    /// Groups the quotes by expiry.
+    ///
+    /// # Errors
+    /// [`Error::NoQuotes`] if there are none.
+    pub fn new(quotes: Vec<Quote>) -> Result<Self, Error> {
+        if quotes.is_empty() {
+            return Err(Error::NoQuotes);
+        }
+        let mut places: Vec<usize> = (0..quotes.len()).collect();
+        // Positive numbers sort like their bits.
+        places.sort_by_key(|&place| {
+            let Quote { expiry, strike, implied_vol, weight } = quotes[place];
+            [
+                expiry.maturity(),
+                expiry.forward(),
+                expiry.discount(),
+                expiry.spot(),
+                strike,
+                implied_vol,
+                weight,
+            ]
+            .map(f64::to_bits)
+        });
+        let smile = |places: &[usize]| Smile {
+            expiry: quotes[places[0]].expiry,
+            strikes: places.iter().map(|&place| quotes[place].strike).collect(),
+            places: places.to_vec(),
+        };
+        let smiles = places
+            .chunk_by(|&left, &right| quotes[left].expiry == quotes[right].expiry)
+            .map(smile)
+            .collect();
+        Ok(Self { quotes, smiles })
+    }
+
+    /// The quotes, in the order given.
+    pub fn quotes(&self) -> &[Quote] {
+        &self.quotes
+    }
+
+    /// The median implied volatility: the level at which fits start.
+    pub fn median_vol(&self) -> f64 {
+        let mut vols: Vec<f64> = self.quotes.iter().map(Quote::implied_vol).collect();
+        *vols.select_nth_unstable_by(self.quotes.len() / 2, f64::total_cmp).1
+    }
+
+    pub(super) fn has_one_maturity(&self) -> bool {
+        self.smiles.iter().all(|smile| smile.expiry.maturity() == self.smiles[0].expiry.maturity())
+    }
+}

@@ -1,0 +1,157 @@
+//! What every kind of fit says about its parameters.
+
+use std::fmt;
+
+use jd_core::{Diagnostic, Parameter};
+use jd_math::text::{Readable, list};
+
+use crate::StopReason;
+
+/// One parameter of a fitted model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ParameterFit {
+    name: String,
+    pub(crate) value: f64,
+    pub(crate) status: ParameterStatus,
+    pub(crate) standard_error: Option<f64>,
+}
+
+/// What decided a parameter's value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ParameterStatus {
+    /// The data.
+    Free,
+    /// The caller.
+    Fixed,
+    /// Its lower bound.
+    AtLowerBound,
+    /// Its upper bound.
+    AtUpperBound,
+}
+
+impl ParameterFit {
+    pub(crate) fn fixed(parameter: &Parameter) -> Self {
+        let (name, value) = (parameter.name().to_owned(), parameter.value());
+        Self { name, value, status: ParameterStatus::Fixed, standard_error: None }
+    }
+
+    /// The name, as in a model file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The fitted value.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// What decided the value.
+    pub fn status(&self) -> ParameterStatus {
+        self.status
+    }
+
+    /// The standard error, in the parameter's own units, from `s² (JᵀJ)⁻¹`.
+    ///
+    /// It takes the residuals as independent. Those of neighbouring quotes seldom are, so read it
+    /// as a lower limit. It is `None` for a parameter that is fixed, on a bound, or not determined
+    /// by the data; a [`Warning`] gives the reason for the last two.
+    pub fn standard_error(&self) -> Option<f64> {
+        self.standard_error
+    }
+}
+
+impl fmt::Display for ParameterStatus {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Free => "free",
+            Self::Fixed => "fixed",
+            Self::AtLowerBound => "at its lower bound",
+            Self::AtUpperBound => "at its upper bound",
+        })
+    }
+}
+
+/// Something to know before trusting a fit.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The optimiser stopped short of a minimum.
+    #[non_exhaustive]
+    NotConverged {
+        /// Why it stopped.
+        reason: StopReason,
+    },
+    /// A bound, not the data, decided a parameter.
+    #[non_exhaustive]
+    ActiveBound {
+        /// The parameter.
+        name: String,
+        /// Which bound.
+        status: ParameterStatus,
+        /// Its value.
+        bound: f64,
+    },
+    /// These parameters do not move the residuals, given the values of the others.
+    #[non_exhaustive]
+    NoEffect {
+        /// The parameters.
+        names: Vec<String>,
+    },
+    /// Other parameters imitate the effect of each of these to 0.3% or better.
+    #[non_exhaustive]
+    Inseparable {
+        /// The parameters.
+        names: Vec<String>,
+    },
+    /// All quotes share one maturity, which says next to nothing about the variance's path in time.
+    #[non_exhaustive]
+    SingleExpiry,
+    /// There are no more observations than free parameters, so there are no standard errors.
+    #[non_exhaustive]
+    TooFewObservations {
+        /// The number of observations.
+        observations: usize,
+        /// The number of free parameters.
+        parameters: usize,
+    },
+    /// At these quotes the model's price is too small to measure, and a floor stands in for it.
+    #[non_exhaustive]
+    PricesUnderflow {
+        /// The number of quotes.
+        quotes: usize,
+    },
+    /// The fitted model breaks a condition that is reported and never enforced.
+    Condition(Diagnostic),
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotConverged { reason } => write!(formatter, "the fit did not converge: {reason}"),
+            Self::ActiveBound { name, status, bound } => {
+                write!(formatter, "{name} is {status}, {}, and has no standard error", Readable(*bound))
+            }
+            Self::NoEffect { names } => write!(
+                formatter,
+                "the fit does not depend on {}, so any other value would do and there is no standard error",
+                list(names)
+            ),
+            Self::Inseparable { names } => write!(
+                formatter,
+                "the data cannot separate {} from the other parameters: quite different values fit as well; fix one, or add data",
+                list(names)
+            ),
+            Self::SingleExpiry => formatter.write_str("a single expiry cannot separate kappa from theta; add expiries, or fix one of them"),
+            Self::TooFewObservations { observations, parameters } => write!(
+                formatter,
+                "too few observations ({observations}) for the free parameters ({parameters}), so there are no standard errors"
+            ),
+            Self::PricesUnderflow { quotes } => write!(
+                formatter,
+                "the model's price is too small to measure at {quotes} of the quotes, so their model volatility is only an upper limit"
+            ),
+            Self::Condition(diagnostic) => diagnostic.fmt(formatter),
+        }
+    }
+}
