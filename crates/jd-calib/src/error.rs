@@ -22,6 +22,14 @@ pub enum Error {
     #[non_exhaustive]
     NoModelVolatility,
 
+    /// A price is so close to a no-arbitrage bound that its rounding moves its volatility.
+    #[error("the price has too little time value to give its implied volatility to better than {:.2}", Readable(*error))]
+    #[non_exhaustive]
+    ImpreciseQuote {
+        /// The error of the volatility.
+        error: f64,
+    },
+
     /// There is nothing to fit.
     #[error("there are no quotes to fit")]
     #[non_exhaustive]

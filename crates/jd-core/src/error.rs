@@ -44,8 +44,8 @@ pub enum Error {
 
     /// An option's price is below its discounted intrinsic value.
     #[error(
-        "the price {} is below its no-arbitrage lower bound {:#}, the discounted intrinsic value",
-        Readable(*price), Readable(*bound)
+        "the price {} is below its no-arbitrage lower bound {}, the discounted intrinsic value",
+        Readable(*price), beside(*bound, *price)
     )]
     #[non_exhaustive]
     PriceTooLow {
@@ -57,8 +57,8 @@ pub enum Error {
 
     /// An option's price reaches the discounted forward (a call) or strike (a put).
     #[error(
-        "the price {} {} its no-arbitrage upper bound {:#}, the price at infinite volatility",
-        Readable(*price), if price > bound { "exceeds" } else { "reaches" }, Readable(*bound)
+        "the price {} {} its no-arbitrage upper bound {}, the price at infinite volatility",
+        Readable(*price), if price > bound { "exceeds" } else { "reaches" }, beside(*bound, *price)
     )]
     #[non_exhaustive]
     PriceTooHigh {
@@ -88,4 +88,10 @@ impl Error {
     ) -> Result<(), Self> {
         if expected == found { Ok(()) } else { Err(Self::WrongLength { name, expected, found }) }
     }
+}
+
+/// A bound to five digits, or to as many more as set it apart from the price.
+fn beside(bound: f64, price: f64) -> String {
+    let needed = 2.0 - ((price - bound) / bound).abs().log10();
+    format!("{:.*}", needed.clamp(5.0, 17.0) as usize, Readable(bound))
 }

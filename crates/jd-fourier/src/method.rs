@@ -25,7 +25,7 @@ pub enum Method {
     /// The trapezoid rule on a sinh-shaped contour through the saddle point (after Boyarchenko and
     /// Levendorskiĭ 2019), one strike at a time. It keeps the relative accuracy of tiny prices.
     ///
-    /// The error comes from two successive halvings of the step. A law too close to a lattice is
+    /// The error is estimated from the spectrum of the samples. A law too close to a lattice is
     /// split by its number of jumps.
     Contour,
 

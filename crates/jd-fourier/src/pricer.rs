@@ -119,9 +119,9 @@ impl Pricer {
 
     /// The prices with their derivatives with respect to the model's parameters.
     ///
-    /// The transform is differentiated term by term, at about three times the cost of the prices.
-    /// The derivatives use the prices' own range and terms and carry no error estimate; expect
-    /// about a thousand times the tolerance. Where that does not apply (a series, a fixed setting,
+    /// The transform is differentiated term by term.
+    /// The derivatives use the prices' own range and terms and carry no error estimate; at the
+    /// default tolerance they match differences to 1e-7 of spot plus 1e-6 of their size. Where that does not apply (a series, a fixed setting,
     /// a model that changes the discount factor) they are differences of prices.
     ///
     /// # Errors
@@ -142,7 +142,7 @@ impl Pricer {
         let mut derivatives =
             Derivatives { differentiate: &differentiate, parameters, rows: &mut rows };
         let analytic = matches!(self.method, Method::Auto | Method::Cos | Method::Contour)
-            && model.discount_adjustment(maturity) == 1.0
+            && model.discount_adjustment(maturity).is_none()
             && self.solve(self.method.clone(), strikes, model, expiry, Some(&mut derivatives))?;
 
         let gradients = if analytic {

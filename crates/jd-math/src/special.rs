@@ -23,6 +23,14 @@ pub fn average_decay(x: f64) -> f64 {
     if x == 0.0 { 1.0 } else { -libm::expm1(-x) / x }
 }
 
+/// `1 − (1 − e⁻ˣ) / x`, accurate near 0.
+pub fn average_decay_complement(x: f64) -> f64 {
+    if x.abs() >= 0.5 {
+        return 1.0 - average_decay(x);
+    }
+    (2..17).rev().fold(0.0, |rest, n| x * (1.0 - rest) / f64::from(n))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,7 +6,7 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use jd_math::dense::{LeastSquares, Matrix, dot};
+use jd_math::dense::{LeastSquares, Matrix, dot, norm};
 
 /// Why an optimiser stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,14 +97,47 @@ pub(crate) fn minimise<E>(
     let mut damping = None;
     while at.evaluation.is_finite() {
         match at.advance(bounds, limits, &mut damping, &mut evaluate) {
+            Some(StopReason::Minimum) if at.leave_saddle(bounds, limits, &mut evaluate) => {
+                damping = None
+            }
             Some(stop_reason) => return Ok(Solution { stop_reason, ..at }),
-            None => continue,
+            None => {}
         }
     }
     Ok(at)
 }
 
 impl Solution {
+    /// Tries a finite step off each bound where the derivative vanishes, and says if one gained.
+    /// A parameter that acts through its square, like a volatility, has no slope at 0.
+    fn leave_saddle<E>(
+        &mut self,
+        bounds: &[RangeInclusive<f64>],
+        limits: Limits,
+        evaluate: &mut impl FnMut(&[f64]) -> Result<Evaluation, E>,
+    ) -> bool {
+        let length = |column: usize| norm(self.evaluation.jacobian.column(column));
+        let longest = (0..bounds.len()).map(length).fold(0.0, f64::max);
+        let flat = (0..bounds.len()).filter(|&column| {
+            self.point[column] < bounds[column].start() + 0.01 && length(column) < 1e-3 * longest
+        });
+        let trials: Vec<_> =
+            flat.flat_map(|column| [1.0, 0.3, 0.1].map(|distance| (column, distance))).collect();
+        let enough = (1.0 - 10.0 * limits.tolerance) * self.evaluation.cost();
+        for (column, distance) in trials.into_iter().take(limits.iterations - self.iterations) {
+            let mut point = self.point.clone();
+            point[column] = bounds[column].end().min(point[column] + distance);
+            self.iterations += 1;
+            if let Some(evaluation) =
+                evaluate(&point).ok().filter(|trial| trial.is_finite() && trial.cost() < enough)
+            {
+                (self.point, self.evaluation) = (point, evaluation);
+                return true;
+            }
+        }
+        false
+    }
+
     /// Moves to a better point, or says why to stop.
     fn advance<E>(
         &mut self,
@@ -230,6 +263,22 @@ mod tests {
         let walled = |point: &[f64]| if point[0] < 1.0 { Err(()) } else { scalar(point[0], 1.0) };
         let found = minimise(vec![3.0], &[-9.0..=9.0], LIMITS, walled).unwrap();
         assert!(!found.stop_reason.is_converged() && found.point[0] < 1.01, "{found:?}");
+    }
+
+    #[test]
+    fn a_start_without_slope_on_a_bound_is_left() {
+        let squared = |point: &[f64]| {
+            let jacobian = Matrix::from_fn(2, 2, |row, column| {
+                [[2.0 * point[0], 0.0], [0.0, 1.0]][row][column]
+            });
+            Ok::<_, ()>(Evaluation {
+                residuals: vec![point[0] * point[0] - 4.0, point[1]],
+                jacobian,
+                resolution: 1e-13,
+            })
+        };
+        let found = minimise(vec![0.0, 1.0], &[0.0..=9.0, -9.0..=9.0], LIMITS, squared).unwrap();
+        assert!((found.point[0] - 2.0).abs() < 1e-12, "{found:?}");
     }
 
     #[test]

@@ -29,18 +29,18 @@ impl Quote {
     ///
     /// # Errors
     /// [`Error::Core`] with the status from [`jd_core::implied_vol`] if the price has no implied
-    /// volatility.
+    /// volatility; [`Error::ImpreciseQuote`] if rounding leaves that uncertain by more than 1e-6.
     pub fn from_price(
         option_type: OptionType,
         price: f64,
         strike: f64,
         expiry: &Expiry,
     ) -> Result<Self, Error> {
-        Self::from_vol(
-            jd_core::implied_vol(option_type, price, strike, expiry)?.value(),
-            strike,
-            expiry,
-        )
+        let vol = jd_core::implied_vol(option_type, price, strike, expiry)?;
+        if vol.error() > 1e-6 {
+            return Err(Error::ImpreciseQuote { error: vol.error() });
+        }
+        Self::from_vol(vol.value(), strike, expiry)
     }
 
     /// Sets the weight of this quote's squared error. Only the ratios of weights matter.

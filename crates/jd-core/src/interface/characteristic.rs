@@ -78,10 +78,10 @@ pub trait CharacteristicFunction {
     }
 
     /// The factor by which the model's own random interest rates change the market's discount
-    /// factor. The default is 1.
-    fn discount_adjustment(&self, maturity: f64) -> f64 {
+    /// factor; `None`, the default, if it has no such rates whatever its parameters.
+    fn discount_adjustment(&self, maturity: f64) -> Option<f64> {
         let _ = maturity;
-        1.0
+        None
     }
 
     /// `X` as a mixture of normal laws plus independent parts, leaving out terms of total

@@ -50,7 +50,7 @@ impl Expiry {
     /// # Errors
     /// [`Error::InvalidParameter`] if the new forward or discount factor is out of range.
     pub fn under(self, model: &(impl CharacteristicFunction + ?Sized)) -> Result<Self, Error> {
-        let adjustment = model.discount_adjustment(self.maturity);
+        let Some(adjustment) = model.discount_adjustment(self.maturity) else { return Ok(self) };
         let discounted = self.with_discount(self.discount * adjustment)?;
         Ok(Self { forward: check_money("forward", self.forward / adjustment)?, ..discounted })
     }

@@ -95,7 +95,7 @@ impl CharacteristicFunction for AnyModel {
         self.0.cumulants(maturity)
     }
 
-    fn discount_adjustment(&self, maturity: f64) -> f64 {
+    fn discount_adjustment(&self, maturity: f64) -> Option<f64> {
         self.0.discount_adjustment(maturity)
     }
 

@@ -49,7 +49,17 @@ impl<F: Formula + ?Sized> Kernel for AddValues<'_, F> {
 
     #[inline(always)]
     fn run<V: Vector>(self, zero: V) {
-        for (u, sums) in self.u.chunks(LANES).zip(self.sums.chunks_mut(LANES)) {
+        // Narrower registers already hold a vector in several parts.
+        let paired = if V::FITS_ONE_REGISTER { self.u.len() / (2 * LANES) * 2 * LANES } else { 0 };
+        let (u, last_u) = self.u.split_at(paired);
+        let (sums, last_sums) = self.sums.split_at_mut(paired);
+        for (u, sums) in u.chunks_exact(2 * LANES).zip(sums.chunks_exact_mut(2 * LANES)) {
+            let u = Complex::join(Complex::load(zero, u), Complex::load(zero, &u[LANES..]));
+            let (first, second) = self.formula.value(u.times_i()).split();
+            (Complex::load(zero, sums) + first).store(sums);
+            (Complex::load(zero, &sums[LANES..]) + second).store(&mut sums[LANES..]);
+        }
+        for (u, sums) in last_u.chunks(LANES).zip(last_sums.chunks_mut(LANES)) {
             let value = self.formula.value(Complex::load(zero, u).times_i());
             (Complex::load(zero, sums) + value).store(sums);
         }

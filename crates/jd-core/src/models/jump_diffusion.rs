@@ -85,8 +85,12 @@ impl<C: CharacteristicFunction, J: CharacteristicFunction> CharacteristicFunctio
         self.continuous.cumulants(maturity) + self.jumps.cumulants(maturity)
     }
 
-    fn discount_adjustment(&self, maturity: f64) -> f64 {
-        self.continuous.discount_adjustment(maturity) * self.jumps.discount_adjustment(maturity)
+    fn discount_adjustment(&self, maturity: f64) -> Option<f64> {
+        let parts = [
+            self.continuous.discount_adjustment(maturity),
+            self.jumps.discount_adjustment(maturity),
+        ];
+        parts.into_iter().flatten().reduce(|left, right| left * right)
     }
 
     fn normal_mixture(&self, maturity: f64, tail: f64) -> Option<NormalMixture<'_>> {

@@ -28,7 +28,7 @@ use crate::law::{Derivatives, Law};
 use crate::target::{Target, unknown};
 
 /// Past this many nodes it is cheaper to split the law by its number of jumps.
-const USUAL_NODES: usize = 1 << 13;
+const USUAL_NODES: usize = 1 << 14;
 const MOST_NODES: usize = 1 << 20;
 const MOST_INTEGRALS: usize = 20_000;
 
@@ -92,8 +92,8 @@ impl Contour {
     ) -> Estimate {
         self.rule.clear();
         let Some(saddle) = Saddle::find(law, log_strike) else { return unknown() };
-        if saddle.price_underflows() {
-            return Estimate::new(0.0, 0.0);
+        if saddle.is_negligible() {
+            return saddle.time_value(Estimate::new(0.0, 0.0));
         }
         // The saddle gives the size of the integrand. Where that cancels, the first result says
         // how much more accuracy the relative target needs.

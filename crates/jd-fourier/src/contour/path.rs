@@ -1,6 +1,6 @@
 //! The shape of the contour, where to end it, and its first step.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
 use jd_core::Complex64;
 use jd_math::simd::{Complex, LANES, Real, exp_in_place, ln_in_place};
@@ -8,23 +8,46 @@ use jd_math::simd::{Complex, LANES, Real, exp_in_place, ln_in_place};
 use super::saddle::Saddle;
 use crate::law::Law;
 
-/// `z(y) = p + w (i cos ω sinh y + sin ω (cosh y − 1))` for `y ≥ 0`: it leaves the saddle `p`
-/// vertically and tends to a ray at the angle `ω` from the vertical.
+/// `z(y) = c + w (i cos ω sinh y + sin ω cosh y)` for `y ≥ 0`: it leaves the real axis vertically
+/// and tends to a ray at the angle `ω` from the vertical. Adding `i d` to `y` takes `d` from `ω`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Path {
     saddle: Saddle,
+    centre: f64,
+    angle: f64,
     sin: f64,
     cos: f64,
 }
 
+/// The probes of a path are this far apart in `y`, and come in up to this many groups of eight.
+const STRIDE: f64 = 0.3;
+const MOST_GROUPS: usize = 32;
+
+/// Bounds at one probe, as logarithms in the saddle's unit.
+#[derive(Clone, Copy)]
+struct Probe {
+    y: f64,
+    term: f64,
+    /// On the integral from here on.
+    rest: f64,
+}
+
 impl Path {
+    fn through(saddle: &Saddle, angle: f64) -> Self {
+        let (sin, cos) = libm::sincos(angle);
+        Self { saddle: *saddle, centre: saddle.order - saddle.width * sin, angle, sin, cos }
+    }
+
+    fn turned(&self, turn: f64) -> Self {
+        Self { centre: self.centre, ..Self::through(&self.saddle, self.angle + turn) }
+    }
+
     /// `z(y)` and `z'(y) / w`, from `growth = eʸ`.
     #[inline(always)]
     pub(super) fn point<R: Real>(&self, growth: R) -> (Complex<R>, Complex<R>) {
         let inverse = growth.splat(1.0) / growth;
         let (sinh, cosh) = ((growth - inverse) * 0.5, (growth + inverse) * 0.5);
-        let z = Complex::new((cosh - 1.0) * self.sin, sinh * self.cos) * self.saddle.width
-            + self.saddle.order;
+        let z = Complex::new(cosh * self.sin, sinh * self.cos) * self.saddle.width + self.centre;
         (z, Complex::new(sinh * self.sin, cosh * self.cos))
     }
 
@@ -32,6 +55,28 @@ impl Path {
     #[inline(always)]
     pub(super) fn exponent<R: Real>(&self, z: Complex<R>, log_cf: Complex<R>) -> Complex<R> {
         log_cf - (z - 1.0) * self.saddle.log_strike - self.saddle.log_height
+    }
+
+    fn probes(&self, law: &Law<'_>, groups: usize) -> impl Iterator<Item = Probe> {
+        (0..groups).flat_map(move |group| {
+            let y: [f64; LANES] =
+                std::array::from_fn(|lane| STRIDE * (group * LANES + lane) as f64);
+            let mut growth = y;
+            exp_in_place(&mut growth);
+            let points = growth.map(|growth| self.point(growth));
+            let envelope = law.log_envelope(points.map(|(z, _)| Complex64::from(frequency(z))));
+            // From any point the path may go on vertically, where the envelope does not increase
+            // and 1 / |z (z − 1)| integrates to less than 2 / Im z.
+            let mut rests = points.map(|(z, _)| 2.0 / (z.im * self.saddle.width).max(1e-300));
+            let mut factors =
+                points.map(|(z, tangent)| tangent.norm_sqr() / (z * (z - 1.0)).norm_sqr());
+            ln_in_place(&mut rests);
+            ln_in_place(&mut factors);
+            std::array::from_fn::<_, LANES, _>(|lane| {
+                let size = self.exponent(points[lane].0, Complex::new(envelope[lane], 0.0)).re;
+                Probe { y: y[lane], term: size + 0.5 * factors[lane], rest: size + rests[lane] }
+            })
+        })
     }
 }
 
@@ -49,7 +94,7 @@ pub(super) struct Plan {
     pub(super) end: f64,
     /// A bound on the integral beyond it.
     pub(super) truncation: f64,
-    /// The nodes that resolve the fastest change of the integrand.
+    /// The nodes that should meet the aim.
     pub(super) nodes: f64,
 }
 
@@ -63,77 +108,56 @@ impl Plan {
     ) -> Option<Self> {
         // Half the declared angle leaves the rule as much room on the outside as on the inside.
         const SHARES: [f64; 9] = [0.0, 0.5, -0.5, 0.2, -0.2, 0.05, -0.05, 0.01, -0.01];
-        const CHEAP: f64 = 160.0;
+        const CHEAP: f64 = 320.0;
         let widest = law.model.contour_angle().clamp(0.0, 0.5 * PI);
         let mut best: Option<Self> = None;
         for &share in &SHARES[..if widest > 0.0 { SHARES.len() } else { 1 }] {
             let to_beat = best.map_or(most_nodes as f64, |plan| plan.nodes);
-            // A narrow angle needs about 10 / angle nodes for its oscillation.
-            if to_beat <= CHEAP || (share != 0.0 && to_beat * share.abs() * widest < 10.0) {
+            // A narrow angle needs over 20 / angle nodes for its oscillation.
+            if to_beat <= CHEAP || (share != 0.0 && to_beat * share.abs() * widest < 20.0) {
                 break;
             }
-            let (sin, cos) = libm::sincos(share * widest);
-            best = Self::survey(law, Path { saddle: *saddle, sin, cos }, aim, to_beat).or(best);
+            let (path, room) =
+                (Path::through(saddle, share * widest), 0.9 * widest * (1.0 - share.abs()));
+            best = Self::survey(law, path, room, libm::log(0.25 * aim), to_beat).or(best);
         }
         best
     }
 
-    /// Walks along the path until the rest is negligible. `None` if the integrand grows, or needs
-    /// more than `most_nodes`.
-    fn survey(law: &Law<'_>, path: Path, aim: f64, most_nodes: f64) -> Option<Self> {
-        const STRIDE: f64 = 0.375;
-        const NUDGE: f64 = 1e-7;
-        const LONGEST: usize = 24;
+    /// `None` if the integrand grows along the path, or needs more than `most_nodes`.
+    ///
+    /// If the integrand is below `e^G` on the paths turned by `±d`, its spectrum at `ν` is below
+    /// about `e^(G − dν)`. That sets the step, whatever ripples the transform has. The turn may not
+    /// exceed `room`; without any, the step is left to the rule's own refinement.
+    fn survey(law: &Law<'_>, path: Path, room: f64, log_aim: f64, most_nodes: f64) -> Option<Self> {
         const MOST_GROWTH: f64 = 4.0;
-        let log_aim = libm::log(0.25 * aim);
-        let mut fastest: f64 = 4.0;
-        for chunk in 0..LONGEST {
-            let y: [f64; LANES] =
-                std::array::from_fn(|lane| STRIDE * (chunk * LANES + lane + 1) as f64);
-            let mut growth = y;
-            exp_in_place(&mut growth);
-            let points = growth.map(|growth| path.point(growth));
-            let nudged = growth.map(|growth| path.point(growth * (1.0 + NUDGE)).0);
-            let u = points.map(|(z, _)| Complex64::from(frequency(z)));
-            let envelope = law.log_envelope(u);
-            let here = law.exponents(u);
-            let there = law.exponents(nudged.map(|z| frequency(z).into()));
+        const WIDEST_TURN: f64 = 0.5;
+        let mut tame =
+            path.probes(law, MOST_GROUPS).take_while(|probe| probe.term <= MOST_GROWTH).enumerate();
+        let (last, Probe { y: end, rest, .. }) = tame.find(|(_, probe)| probe.rest <= log_aim)?;
 
-            // From any point the path may go on vertically, where the envelope does not increase
-            // and 1 / |z (z − 1)| integrates to less than 2 / Im z.
-            let mut log_rest = points.map(|(z, _)| 2.0 / (z.im * path.saddle.width));
-            ln_in_place(&mut log_rest);
-            let mut log_factor =
-                points.map(|(z, tangent)| tangent.norm_sqr() / (z * (z - 1.0)).norm_sqr());
-            ln_in_place(&mut log_factor);
-
-            for lane in 0..LANES {
-                let z = points[lane].0;
-                let size = path.exponent(z, Complex::new(envelope[lane], 0.0)).re;
-                let log_term = size + 0.5 * log_factor[lane];
-                if log_term > MOST_GROWTH {
-                    return None;
+        let nodes = |growth: f64, turn: f64| {
+            end * (growth - log_aim) / (super::trapezoid::LOWEST_TESTED * PI * turn)
+        };
+        let plan = |nodes: f64| Some(Self { path, end, truncation: libm::exp(rest), nodes });
+        if room == 0.0 {
+            return plan(nodes(0.0, WIDEST_TURN).min(most_nodes));
+        }
+        let mut turn = room.min(WIDEST_TURN);
+        while nodes(0.0, turn) < most_nodes {
+            let growth = [turn, -turn].into_iter().try_fold(0.0, |growth: f64, turn| {
+                let side = path.turned(turn);
+                let mut terms =
+                    side.probes(law, last / LANES + 1).take(last + 1).map(|probe| probe.term);
+                terms.try_fold(growth, |growth, term| {
+                    (term < -0.5 * log_aim).then_some(growth.max(term))
+                })
+            });
+            match growth {
+                Some(growth) => {
+                    return plan(nodes(growth, turn)).filter(|plan| plan.nodes < most_nodes);
                 }
-                let change = there[lane] - here[lane];
-                let change = Complex::new(change.re, change.im - TAU * (change.im / TAU).round());
-                let speed =
-                    (change - (nudged[lane] - z) * path.saddle.log_strike).norm_sqr().sqrt()
-                        / NUDGE;
-                // Past the aim, the speed that counts is about the one where the aim was crossed.
-                let overshoot = (log_term / log_aim).max(1.0);
-                fastest = fastest.max(speed / overshoot);
-                let nodes = y[lane] * fastest / PI;
-                if nodes >= most_nodes || speed.is_nan() {
-                    return None;
-                }
-                if size + log_rest[lane] <= log_aim {
-                    return Some(Self {
-                        path,
-                        end: y[lane],
-                        truncation: libm::exp(size + log_rest[lane]),
-                        nodes,
-                    });
-                }
+                None => turn *= 0.5,
             }
         }
         None

@@ -105,20 +105,48 @@ impl Saddle {
             };
             found = Some(saddle);
             if heights[centre - 1].max(heights[centre + 1]) < heights[best] + 1.0
-                || saddle.price_underflows()
+                || saddle.is_negligible()
             {
                 break;
             }
             (low, high) =
                 (low + spacing * (centre - 1) as f64, low + spacing * (centre + 1) as f64);
         }
-        found.filter(|saddle| saddle.width > 0.0 || saddle.price_underflows())
+        found
+            .map(|saddle| saddle.narrowed(law))
+            .filter(|saddle| saddle.width > 0.0 || saddle.is_negligible())
     }
 
-    /// Chernoff's bound: the price is below the integrand here times `1 + |order|`.
-    pub(super) fn price_underflows(&self) -> bool {
-        self.stretch != Stretch::Middle
-            && self.log_height + libm::log1p(self.order.abs()) < UNDERFLOW
+    /// Shrinks the width until the moments stay tame within three quarters of it on either side.
+    ///
+    /// Rare jumps add nothing to the curvature, but put a faint ripple on the integrand whose
+    /// frequency is their size. They show on the real axis, as a moment that suddenly grows.
+    fn narrowed(mut self, law: &Law<'_>) -> Self {
+        const SHARES: [f64; LANES / 2] = [1.0, 0.5, 0.25, 0.125];
+        let here = self.log_height + libm::log((self.order * (self.order - 1.0)).abs());
+        while self.width > 1e-9 && !self.is_negligible() {
+            let offset = |lane: usize| [0.75, -0.75][lane % 2] * SHARES[lane / 2] * self.width;
+            let orders: [f64; LANES] = std::array::from_fn(|lane| self.order + offset(lane));
+            let moments = law.log_moments(orders);
+            let is_tame =
+                |lane: usize| moments[lane] + self.log_strike * (1.0 - orders[lane]) < here + 3.0;
+            match (0..SHARES.len()).find(|pair| is_tame(2 * pair) && is_tame(2 * pair + 1)) {
+                Some(pair) => return Self { width: SHARES[pair] * self.width, ..self },
+                None => self.width /= 16.0,
+            }
+        }
+        self
+    }
+
+    /// Whether the integral cannot change the price. By Chernoff's bound it is below the integrand
+    /// here times `1 + |order|`.
+    pub(super) fn is_negligible(&self) -> bool {
+        let limit = if self.stretch == Stretch::Middle {
+            self.log_strike.min(0.0) + libm::log(f64::EPSILON)
+        } else {
+            UNDERFLOW
+        };
+        self.log_height + libm::log1p(self.order.abs()) < limit
     }
 
     /// The unit in which the integral is computed. The integral is about 1 if nothing cancels.

@@ -1,5 +1,7 @@
 //! The trapezoid rule along a path, refined by halving.
 
+use std::f64::consts::PI;
+
 use jd_core::{Complex64, Estimate};
 use jd_math::simd::{self, Complex, Kernel, LANES, Vector};
 
@@ -8,12 +10,17 @@ use super::saddle::Saddle;
 use crate::Error;
 use crate::law::{Derivatives, Law};
 
+/// The lowest frequency at which the spectrum is tested, as a share of the highest on the grid.
+pub(super) const LOWEST_TESTED: f64 = 0.8;
+
 /// The nodes of the last integral.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Trapezoid {
     frequencies: Vec<Complex64>,
     /// The integrand at each node; its imaginary part counts.
     terms: Vec<Complex64>,
+    /// The imaginary parts, in their order along the path.
+    samples: Vec<f64>,
     /// The step times the integral's unit.
     weight: f64,
     exponents: Vec<Complex64>,
@@ -36,8 +43,10 @@ impl Trapezoid {
 
     /// The integral in the saddle's unit, to `aim` if `most_nodes` and rounding allow.
     ///
-    /// Each halving about squares the error, so the last change far exceeds the error left. Two
-    /// changes must be small, since aliasing can make a single one small by chance.
+    /// The rule's error is the integrand's spectrum at the sampling frequency. It is estimated by
+    /// the largest of eight values at just under half that frequency. The usual test, the change
+    /// on halving the step, is only one of them: rare jumps of nearly one size add a faint, fast
+    /// ripple that can make a single value small by chance.
     pub(super) fn integrate(
         &mut self,
         law: &Law<'_>,
@@ -46,33 +55,28 @@ impl Trapezoid {
         aim: f64,
         most_nodes: usize,
     ) -> Estimate {
+        const SAFETY: f64 = 4.0;
         self.clear();
         let mut count = (plan.nodes as usize).max(4 * LANES).next_multiple_of(LANES);
         let mut step = plan.end / count as f64;
         let mut noise = self.extend(law, &plan.path, Grid { first: 0.0, step, count });
         self.terms[0] *= 0.5;
-        let every = |stride: usize| {
-            stride as f64
-                * step
-                * self.terms.iter().step_by(stride).map(|term| term.im).sum::<f64>()
-        };
-        let mut levels = [every(4), every(2), every(1)];
+        self.samples.clear();
+        self.samples.extend(self.terms.iter().map(|term| term.im));
         loop {
             let rounding = f64::EPSILON * step * noise;
-            let changes = [(levels[1] - levels[0]).abs(), (levels[2] - levels[1]).abs()];
-            // The earlier change belongs to a step four times as long, and need only show that
-            // convergence has set in.
-            let change = changes[1].max(changes[0] * (1e3 * changes[0]).clamp(1e-3, 1.0));
-            if change <= 0.5 * aim + rounding
-                || 2 * count > most_nodes
-                || !(levels[2] + rounding).is_finite()
-            {
+            let aliasing = SAFETY * step * simd::run(HighFrequencies(&self.samples));
+            if aliasing <= 0.5 * aim + rounding || 2 * count > most_nodes || !rounding.is_finite() {
                 self.weight = step * saddle.integral_size();
-                return Estimate::new(levels[2], change + rounding + plan.truncation);
+                let sum: f64 = self.samples.iter().rev().sum();
+                return Estimate::new(step * sum, aliasing + rounding + plan.truncation);
             }
             noise += self.extend(law, &plan.path, Grid { first: 0.5 * step, step, count });
-            let added: f64 = self.terms[count..].iter().map(|term| term.im).sum();
-            levels = [levels[1], levels[2], 0.5 * (levels[2] + step * added)];
+            self.samples.resize(2 * count, 0.0);
+            for index in (0..count).rev() {
+                self.samples[2 * index] = self.samples[index];
+                self.samples[2 * index + 1] = self.terms[count + index].im;
+            }
             (count, step) = (2 * count, 0.5 * step);
         }
     }
@@ -182,5 +186,24 @@ impl Kernel for Project<'_> {
             sum = sum + (Complex::load(zero, terms) * Complex::load(zero, row)).im;
         }
         sum.sum()
+    }
+}
+
+/// The largest `|Σ sample_j cos(j ν)|` over eight frequencies `ν` from 0.8π to π.
+struct HighFrequencies<'a>(&'a [f64]);
+
+impl Kernel for HighFrequencies<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn run<V: Vector>(self, zero: V) -> f64 {
+        let (sin, cos) =
+            (zero.with_lanes([LOWEST_TESTED, 0.83, 0.857, 0.889, 0.914, 0.946, 0.971, 1.0]) * PI)
+                .sin_cos();
+        let mut sum = Complex::new(zero, zero);
+        for &sample in self.0.iter().rev() {
+            sum = sum.mul_add(Complex::new(cos, sin), sum.splat(sample));
+        }
+        sum.re.abs().lanes().into_iter().fold(0.0, f64::max)
     }
 }

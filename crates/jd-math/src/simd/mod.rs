@@ -31,6 +31,7 @@
 mod complex;
 mod dispatch;
 mod exponential;
+mod pair;
 mod real;
 mod slices;
 mod trigonometric;
@@ -38,6 +39,7 @@ mod vector;
 
 pub use complex::Complex;
 pub use dispatch::{InstructionSet, Kernel, run};
+pub use pair::Pair;
 pub use real::{Mask, Real, polynomial};
 pub use slices::{exp_in_place, ln_in_place};
 pub use vector::{LANES, Vector};

@@ -6,13 +6,15 @@ mod moments;
 
 use std::f64::consts::FRAC_PI_4;
 
+use jd_math::special::{average_decay, average_decay_complement};
+
 use exponent::Exponent;
 
 use super::formula::{Formula, GradientFormula};
 use crate::interface::fixed_values;
 use crate::{
     CharacteristicFunction, Complex64, Cumulants, Diagnostic, Domain, Error, MomentRange,
-    Parameter, ParameterGradient, Parameters, Scaling,
+    NormalMixture, Parameter, ParameterGradient, Parameters, Scaling,
 };
 
 /// The stochastic variance model of Heston (1993).
@@ -53,6 +55,13 @@ pub struct HestonParameters {
     pub rho: f64,
 }
 
+impl HestonParameters {
+    /// Whether the variance follows a known path.
+    fn is_deterministic(&self) -> bool {
+        self.xi == 0.0 || (self.v0 == 0.0 && self.kappa * self.theta == 0.0)
+    }
+}
+
 impl Heston {
     /// Checks the parameters.
     ///
@@ -75,7 +84,7 @@ impl Heston {
     /// The expected variance averaged up to `maturity`: `θ + (v0 − θ)(1 − e^(−κT)) / (κT)`.
     pub fn average_variance(&self, maturity: f64) -> f64 {
         let HestonParameters { v0, kappa, theta, .. } = self.0;
-        theta + (v0 - theta) * jd_math::special::average_decay(kappa * maturity)
+        v0 * average_decay(kappa * maturity) + theta * average_decay_complement(kappa * maturity)
     }
 }
 
@@ -106,6 +115,12 @@ impl CharacteristicFunction for Heston {
 
     fn cumulants(&self, maturity: f64) -> Cumulants {
         cumulants::cumulants(&self.0, maturity)
+    }
+
+    fn normal_mixture(&self, maturity: f64, _tail: f64) -> Option<NormalMixture<'_>> {
+        self.0
+            .is_deterministic()
+            .then(|| NormalMixture::single(self.average_variance(maturity) * maturity))
     }
 }
 

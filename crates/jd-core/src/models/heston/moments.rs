@@ -7,8 +7,7 @@ use crate::MomentRange;
 
 /// The ends are within 1e-12 of the true ones, on the finite side.
 pub(super) fn range(parameters: &HestonParameters, maturity: f64) -> MomentRange {
-    let HestonParameters { v0, kappa, theta, xi, .. } = *parameters;
-    if xi == 0.0 || (v0 == 0.0 && kappa * theta == 0.0) {
+    if parameters.is_deterministic() {
         return MomentRange::ALL;
     }
     MomentRange::new(last_order(parameters, maturity, -1.0), last_order(parameters, maturity, 1.0))
