@@ -1,0 +1,43 @@
+//! The workloads. Each checks the accuracy of every result, ours and the peers', before it counts.
+
+mod calibration;
+mod grid;
+mod implied_vol;
+mod pricing;
+
+use jd_core::Parameters;
+use serde_json::{Map, Value};
+
+use crate::Outcome;
+use crate::peers::Peers;
+use crate::table::Table;
+
+pub(crate) struct Workload {
+    pub(crate) name: &'static str,
+    pub(crate) run: fn(Option<&Peers>) -> Outcome<Table>,
+}
+
+pub(crate) const ALL: [Workload; 3] = [
+    Workload { name: "W1: 500 Bates calls to 1e-8, at spot 100", run: pricing::run },
+    Workload { name: "W2: Bates fitted to 104 DAX quotes", run: calibration::run },
+    Workload { name: "W4: 500 implied volatilities", run: implied_vol::run },
+];
+
+fn named_values(model: &impl Parameters) -> Map<String, Value> {
+    model
+        .parameters()
+        .iter()
+        .map(|parameter| (parameter.name().to_owned(), parameter.value().into()))
+        .collect()
+}
+
+/// The largest error in words, or a failure if it is above `limit`.
+fn largest_error(label: &str, found: &[f64], expected: &[f64], limit: f64) -> Outcome<String> {
+    let errors = || found.iter().zip(expected).map(|(found, expected)| (found - expected).abs());
+    let largest = errors().fold(0.0, f64::max);
+    if found.len() == expected.len() && errors().all(|error| error <= limit) {
+        Ok(format!("largest error {largest:.1e}"))
+    } else {
+        Err(format!("{label} is off by {largest:e}, above {limit:e}").into())
+    }
+}

@@ -1,0 +1,85 @@
+//! Flags that several commands share.
+
+use std::path::PathBuf;
+
+use clap::{Args, value_parser};
+use jd_core::{Curve, Domain, Market};
+use jd_io::Source;
+
+use crate::{Failure, Outcome};
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Common options")]
+pub(crate) struct Common {
+    /// Print one JSON document, with numbers at full precision
+    #[arg(long, global = true)]
+    pub(crate) json: bool,
+
+    /// Write the result to this file, whole or not at all (from `calibrate`, the model)
+    #[arg(long, global = true, value_name = "FILE")]
+    pub(crate) out: Option<PathBuf>,
+
+    /// Threads to use; results do not depend on it [default: one per core]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+
+    /// Seed of random methods; deterministic ones ignore it
+    #[arg(long, global = true, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+impl Common {
+    pub(crate) fn start_threads(&self) -> Outcome {
+        let Some(threads) = self.threads else { return Ok(()) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+        pool.map_err(|error| Failure::bad_input(format!("cannot start {threads} threads: {error}")))
+    }
+
+    /// Refuses an `--out` that would replace an input.
+    pub(crate) fn protect(&self, input: &Source) -> Outcome {
+        if let (Source::Path(input), Some(out)) = (input, &self.out)
+            && input.is_file()
+            && input.canonicalize().ok() == out.canonicalize().ok()
+        {
+            return Err(Failure::bad_input(format!(
+                "--out would overwrite the input {}; choose another name",
+                input.display()
+            )));
+        }
+        Ok(())
+    }
+}
+
+/// The interest rate and the dividend yield.
+#[derive(Debug, Args)]
+pub(crate) struct Carry {
+    /// Interest rate, continuously compounded, as a decimal [default: the file's, or 0]
+    #[arg(long, allow_hyphen_values = true)]
+    pub(crate) rate: Option<f64>,
+
+    /// Dividend yield, continuously compounded, as a decimal [default: the file's, or 0]
+    #[arg(long, allow_hyphen_values = true)]
+    pub(crate) dividend: Option<f64>,
+}
+
+impl Carry {
+    pub(crate) fn market(&self, spot: f64) -> Outcome<Market> {
+        let curve =
+            |name, rate: Option<f64>| Curve::flat(Domain::FINITE.check(name, rate.unwrap_or(0.0))?);
+        Ok(Market::new(spot)?
+            .with_rates(curve("rate", self.rate)?)
+            .with_dividends(curve("dividend", self.dividend)?))
+    }
+
+    /// A remark on each value that is more likely a percentage than a decimal.
+    pub(crate) fn doubts(&self) -> Vec<String> {
+        let doubt = |(name, value): (&str, Option<f64>)| {
+            let value = value.filter(|value| value.abs() > 0.25 && value.abs() < 1e3)?;
+            let decimal = jd_math::text::Readable(value / 100.0);
+            Some(format!(
+                "the {name} {value} looks like a percentage: for {value}% give --{name} {decimal:#}"
+            ))
+        };
+        [("rate", self.rate), ("dividend", self.dividend)].into_iter().filter_map(doubt).collect()
+    }
+}

@@ -1,0 +1,192 @@
+//! `jd calibrate`.
+
+mod report;
+
+use std::ffi::OsString;
+use std::ops::RangeInclusive;
+
+use clap::{Args, ValueEnum};
+use jd_calib::{Calibrator, Objective};
+use jd_core::Parameters;
+use jd_io::{ModelFile, Source, SurfaceFile, SurfaceReader};
+
+use crate::arguments::Carry;
+use crate::output::{self, Report};
+use crate::{Common, Failure, Outcome};
+
+#[derive(Debug, Args)]
+pub(crate) struct Calibrate {
+    #[arg(help = format!("The model to fit: {}", ModelFile::names().collect::<Vec<_>>().join(", ")))]
+    name: String,
+
+    /// A table with the columns maturity, strike, implied_vol, rate and spot
+    quotes: OsString,
+
+    /// Start from this model alone (a file, or inline), instead of from several starts
+    #[arg(long, value_name = "MODEL")]
+    start: Option<String>,
+
+    /// The number of starts [default: three for each free parameter]
+    #[arg(long, value_name = "N", conflicts_with = "start")]
+    starts: Option<usize>,
+
+    /// Hold a parameter at a value; repeat the flag, or separate by commas
+    #[arg(long, value_name = "KEY=VALUE", value_delimiter = ',', value_parser = fixed)]
+    fix: Vec<Setting<f64>>,
+
+    /// Keep a parameter inside a range; repeat the flag, or separate by commas
+    #[arg(long, value_name = "KEY=LOW..HIGH", value_delimiter = ',', value_parser = bounded)]
+    bound: Vec<Setting<RangeInclusive<f64>>>,
+
+    /// The errors whose squares are minimised
+    #[arg(long, default_value = "vol")]
+    objective: ObjectiveName,
+
+    /// The method of search
+    #[arg(long, default_value = "lm")]
+    optimizer: OptimizerName,
+
+    /// The most iterations of one descent [default: 1000]
+    #[arg(long, value_name = "N")]
+    max_iterations: Option<usize>,
+
+    /// The asset's price today [default: the file's]
+    #[arg(long, allow_hyphen_values = true)]
+    spot: Option<f64>,
+
+    #[command(flatten)]
+    carry: Carry,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum ObjectiveName {
+    /// Implied volatility errors
+    Vol,
+    /// Price errors
+    Price,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum OptimizerName {
+    /// Levenberg-Marquardt inside the bounds
+    Lm,
+}
+
+#[derive(Clone, Debug)]
+struct Setting<T> {
+    key: String,
+    value: T,
+}
+
+fn setting<T>(
+    text: &str,
+    form: &str,
+    parse: impl Fn(&str) -> Option<T>,
+) -> Result<Setting<T>, String> {
+    let parsed = text.split_once('=').and_then(|(key, value)| {
+        Some(Setting { key: key.trim().to_owned(), value: parse(value)? })
+    });
+    parsed.ok_or_else(|| format!("expected the form {form}"))
+}
+
+fn fixed(text: &str) -> Result<Setting<f64>, String> {
+    setting(text, "kappa=2", |value| value.trim().parse().ok())
+}
+
+fn bounded(text: &str) -> Result<Setting<RangeInclusive<f64>>, String> {
+    setting(text, "kappa=0.5..10", |range| {
+        let (low, high) = range.split_once("..").filter(|(_, high)| !high.starts_with('.'))?;
+        Some(low.trim().parse().ok()?..=high.trim().parse().ok()?)
+    })
+}
+
+impl Calibrate {
+    pub(super) fn run(self, common: &Common) -> Outcome {
+        let template = self.template()?;
+        let calibrator = self.calibrator()?;
+        let source = Source::from_argument(&self.quotes);
+        common.protect(&source)?;
+        let quotes = self.read(&source)?;
+
+        let fit = match (self.optimizer, &self.start) {
+            (OptimizerName::Lm, Some(_)) => {
+                calibrator.fit_from(template.model(), quotes.surface())?
+            }
+            (OptimizerName::Lm, None) => calibrator.fit(template.model(), quotes.surface())?,
+        };
+        let fitted = template.with_values(&fit.model().values())?;
+        let mut warnings = [self.carry.doubts(), quotes.warnings().to_vec()].concat();
+        warnings.extend(fit.warnings().iter().map(ToString::to_string));
+        let report = Report {
+            text: report::text(&fitted, &fit, &quotes, &source),
+            json: report::json(&fitted, &fit, &quotes)?,
+            warnings,
+        };
+
+        match common.out.as_deref() {
+            Some(path) if path == "-" && fit.converged() => {
+                report.warnings.iter().for_each(|warning| output::tell("warning", warning));
+                output::write(&fitted.to_json(), None)
+            }
+            out => {
+                report.send(common.json, None)?;
+                if fit.converged() {
+                    return Ok(out.map_or(Ok(()), |path| fitted.write(path))?);
+                }
+                let unwritten = out.map(|path| format!("{} was not written", path.display()));
+                Err(Failure::no_answer("the fit did not converge; raise --max-iterations, fix a parameter, or give another --start").with_hints(unwritten))
+            }
+        }
+    }
+
+    fn template(&self) -> Outcome<ModelFile> {
+        let named = ModelFile::named(&self.name)?;
+        let Some(start) = &self.start else { return Ok(named) };
+        let start = ModelFile::from_argument(start)?;
+        if start.name() != named.name() {
+            return Err(Failure::bad_input(format!(
+                "--start is a {} model, but the fit is of {}",
+                start.name(),
+                named.name()
+            )));
+        }
+        Ok(start)
+    }
+
+    fn calibrator(&self) -> Outcome<Calibrator> {
+        let keys: Vec<&str> = self
+            .fix
+            .iter()
+            .map(|fix| &*fix.key)
+            .chain(self.bound.iter().map(|bound| &*bound.key))
+            .collect();
+        if let Some((_, key)) =
+            keys.iter().enumerate().find(|&(index, key)| keys[..index].contains(key))
+        {
+            return Err(Failure::bad_input(format!(
+                "{} is given twice in --fix and --bound; keep one",
+                key.escape_debug()
+            )));
+        }
+        let mut calibrator = Calibrator::default().with_objective(match self.objective {
+            ObjectiveName::Vol => Objective::Vol,
+            ObjectiveName::Price => Objective::Price,
+        });
+        calibrator = self
+            .fix
+            .iter()
+            .fold(calibrator, |calibrator, fix| calibrator.with_fixed(&fix.key, fix.value));
+        calibrator = self.bound.iter().fold(calibrator, |calibrator, bound| {
+            calibrator.with_bounds(&bound.key, bound.value.clone())
+        });
+        calibrator = self.starts.into_iter().fold(calibrator, Calibrator::with_starts);
+        Ok(self.max_iterations.into_iter().fold(calibrator, Calibrator::with_iteration_limit))
+    }
+
+    fn read(&self, source: &Source) -> Outcome<SurfaceFile> {
+        let reader = self.spot.into_iter().fold(SurfaceReader::default(), SurfaceReader::with_spot);
+        let reader = self.carry.rate.into_iter().fold(reader, SurfaceReader::with_rate);
+        let reader = self.carry.dividend.into_iter().fold(reader, SurfaceReader::with_dividend);
+        Ok(reader.read(&source.read()?)?)
+    }
+}

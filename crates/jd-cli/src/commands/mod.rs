@@ -1,0 +1,54 @@
+//! One module a command.
+
+mod batch;
+mod calibrate;
+mod example;
+mod implied_vol;
+mod price;
+
+use clap::Subcommand;
+use jd_io::ModelFile;
+use serde_json::Value;
+
+use crate::{Common, Failure, Outcome};
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Fit a model to a surface of option quotes
+    #[command(
+        after_help = "Examples:\n  jd calibrate bates example:dax --out model.json\n  jd calibrate heston quotes.csv --spot 4468.17 --fix kappa=2"
+    )]
+    Calibrate(calibrate::Calibrate),
+
+    /// Price European calls and puts under a model
+    #[command(
+        after_help = "Examples:\n  jd price example:dax-bates --spot 4468.17 --rate 0.036 --maturity 0.5,1 --strike 4000,4500\n  jd price black-scholes:sigma=0.2 --spot 100 --maturity 1 --strike 100\n  jd price --batch options.jsonl"
+    )]
+    Price(price::Price),
+
+    /// Find the Black-Scholes volatility of one price
+    #[command(
+        after_help = "Example:\n  jd implied-vol --price 10.45 --type call --spot 100 --strike 100 --maturity 1 --rate 0.05"
+    )]
+    ImpliedVol(implied_vol::ImpliedVol),
+
+    /// List the built-in files, or print one
+    #[command(after_help = "Example:\n  jd example dax --out quotes.csv")]
+    Example(example::Example),
+}
+
+impl Command {
+    pub(crate) fn run(self, common: &Common) -> Outcome {
+        match self {
+            Self::Calibrate(command) => command.run(common),
+            Self::Price(command) => command.run(common),
+            Self::ImpliedVol(command) => command.run(common),
+            Self::Example(command) => command.run(common),
+        }
+    }
+}
+
+/// The model as its file holds it, so that the object can be saved as one.
+fn model_json(file: &ModelFile) -> Outcome<Value> {
+    serde_json::from_str(&file.to_json()).map_err(Failure::bad_input)
+}

@@ -1,0 +1,74 @@
+//! What went wrong, and the exit code that says so.
+
+use std::fmt::Display;
+use std::process::ExitCode;
+
+#[derive(Debug)]
+pub(crate) struct Failure {
+    kind: Kind,
+    pub(crate) message: String,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    NoAnswer = 1,
+    BadInput = 2,
+}
+
+impl Failure {
+    /// The input is valid but has no answer.
+    pub(crate) fn no_answer(message: impl Display) -> Self {
+        Self { kind: Kind::NoAnswer, message: message.to_string() }
+    }
+
+    pub(crate) fn bad_input(message: impl Display) -> Self {
+        Self { kind: Kind::BadInput, message: message.to_string() }
+    }
+
+    pub(crate) fn with_hints(mut self, hints: impl IntoIterator<Item = String>) -> Self {
+        hints.into_iter().for_each(|hint| self.message += &format!("; {hint}"));
+        self
+    }
+
+    pub(crate) fn exit_code(&self) -> ExitCode {
+        ExitCode::from(self.kind as u8)
+    }
+}
+
+impl From<jd_io::Error> for Failure {
+    fn from(error: jd_io::Error) -> Self {
+        Self::bad_input(error)
+    }
+}
+
+impl From<jd_core::Error> for Failure {
+    fn from(error: jd_core::Error) -> Self {
+        use jd_core::Error::{NoSeries, NoTimeValue, PriceTooHigh, PriceTooLow};
+        match error {
+            PriceTooLow { .. } | PriceTooHigh { .. } | NoTimeValue { .. } | NoSeries { .. } => {
+                Self::no_answer(error)
+            }
+            _ => Self::bad_input(error),
+        }
+    }
+}
+
+impl From<jd_fourier::Error> for Failure {
+    fn from(error: jd_fourier::Error) -> Self {
+        match error {
+            jd_fourier::Error::Core(error) => error.into(),
+            _ => Self::no_answer(error),
+        }
+    }
+}
+
+impl From<jd_calib::Error> for Failure {
+    fn from(error: jd_calib::Error) -> Self {
+        use jd_calib::Error::{Core, NoModelVolatility, Pricing};
+        match error {
+            Core(error) => error.into(),
+            Pricing(_) | NoModelVolatility { .. } => Self::no_answer(error),
+            _ => Self::bad_input(error),
+        }
+    }
+}

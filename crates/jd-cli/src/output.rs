@@ -1,0 +1,55 @@
+//! Results to standard output or a file, and messages to standard error.
+
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::{Common, Failure, Outcome};
+
+/// A command's result in both of its forms.
+pub(crate) struct Report {
+    pub(crate) text: String,
+    /// An object, to which the warnings are added.
+    pub(crate) json: Value,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Report {
+    /// Sends the result to `--out` if there is one, and to standard output otherwise.
+    pub(crate) fn deliver(self, common: &Common) -> Outcome {
+        let out = common.out.as_deref();
+        self.send(common.json || out.is_some_and(|path| has_extension(path, "json")), out)
+    }
+
+    pub(crate) fn send(mut self, as_json: bool, out: Option<&Path>) -> Outcome {
+        self.json["warnings"] = self.warnings.clone().into();
+        write(&if as_json { format!("{:#}\n", self.json) } else { self.text }, out)?;
+        self.warnings.iter().for_each(|warning| tell("warning", warning));
+        Ok(())
+    }
+}
+
+pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// Writes to the file, or to standard output if there is none or it is `-`.
+pub(crate) fn write(text: &str, out: Option<&Path>) -> Outcome {
+    if let Some(path) = out.filter(|&path| path != "-") {
+        return Ok(jd_io::write_whole(path, text.as_bytes())?);
+    }
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        // A reader that has seen enough, such as `head`, is no failure.
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::bad_input(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(crate) fn tell(label: &str, message: &str) {
+    // If standard error is closed there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "{label}: {message}");
+}

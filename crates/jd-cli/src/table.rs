@@ -1,0 +1,68 @@
+//! Aligned text tables, and the digits that a number deserves.
+
+use std::fmt;
+
+use jd_core::Estimate;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Align {
+    Left,
+    Right,
+}
+
+pub(crate) struct Table<const COLUMNS: usize> {
+    alignments: [Align; COLUMNS],
+    rows: Vec<[String; COLUMNS]>,
+}
+
+impl<const COLUMNS: usize> Table<COLUMNS> {
+    pub(crate) fn new(
+        columns: [(&str, Align); COLUMNS],
+        rows: impl IntoIterator<Item = [String; COLUMNS]>,
+    ) -> Self {
+        let titles = columns.map(|(title, _)| title.to_owned());
+        Self {
+            alignments: columns.map(|(_, align)| align),
+            rows: std::iter::once(titles).chain(rows).collect(),
+        }
+    }
+}
+
+impl<const COLUMNS: usize> fmt::Display for Table<COLUMNS> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = |column: usize| {
+            self.rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
+        };
+        let widths: [usize; COLUMNS] = std::array::from_fn(width);
+        for row in &self.rows {
+            let cells = row.iter().zip(widths).zip(self.alignments).map(
+                |((cell, width), align)| match align {
+                    Align::Left => format!("{cell:<width$}"),
+                    Align::Right => format!("{cell:>width$}"),
+                },
+            );
+            writeln!(formatter, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+/// The power of ten of the leading digit.
+fn magnitude(value: f64) -> i32 {
+    value.abs().log10().floor().clamp(-400.0, 400.0) as i32
+}
+
+/// `digits` significant digits, with trailing zeros kept.
+pub(crate) fn significant(value: f64, digits: i32) -> String {
+    match magnitude(value) {
+        _ if value == 0.0 => "0".to_owned(),
+        leading @ -4..12 => format!("{value:.*}", (digits - 1 - leading).max(0) as usize),
+        _ => format!("{value:.*e}", (digits - 1).max(0) as usize),
+    }
+}
+
+/// The digits that the error leaves standing, and at most `most_digits`.
+pub(crate) fn reliable(estimate: Estimate, most_digits: i32) -> String {
+    let digits = magnitude(estimate.value()) - magnitude(estimate.error());
+    significant(estimate.value(), digits.clamp(1, most_digits))
+}

@@ -1,0 +1,108 @@
+//! Options to price, one JSON object a line.
+
+use jd_core::{AnyModel, Curve, Expiry, Market};
+use serde_json::Value;
+
+use crate::json::{self, Fields};
+use crate::{Document, Error, ModelFile};
+
+const LONGEST_LINE: usize = 1 << 20;
+
+/// A model with the strike and expiry at which to price it.
+#[derive(Clone, Debug)]
+pub struct PriceRequest {
+    model: AnyModel,
+    strike: f64,
+    expiry: Expiry,
+}
+
+impl PriceRequest {
+    /// The model.
+    pub fn model(&self) -> &AnyModel {
+        &self.model
+    }
+
+    /// The strike, in money.
+    pub fn strike(&self) -> f64 {
+        self.strike
+    }
+
+    /// The market at the option's maturity.
+    pub fn expiry(&self) -> &Expiry {
+        &self.expiry
+    }
+}
+
+/// One line of a batch. A bad line has an error of its own and does not affect the others.
+#[derive(Clone, Debug)]
+pub struct BatchLine<T> {
+    line: u64,
+    id: String,
+    request: Result<T, Error>,
+}
+
+impl<T> BatchLine<T> {
+    /// The line's number, from 1.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// The line's `id` as JSON text; `null` if it has none or is not JSON.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// What the line asks for.
+    ///
+    /// # Errors
+    /// If the line is malformed, a key is missing, or a value is outside its domain.
+    pub fn request(&self) -> Result<&T, &Error> {
+        self.request.as_ref()
+    }
+}
+
+/// Reads the lines that are not blank, as they are asked for.
+///
+/// Each is an object with `model` (an object as in a model file, or inline text), `spot`, `strike`
+/// and `maturity`, and optionally `id`, `rate` and `dividend`. Other keys are ignored.
+///
+/// ```
+/// let line = r#"{"id": "a", "model": "black-scholes:sigma=0.2", "spot": 100, "strike": 90, "maturity": 1}"#;
+/// let document = jd_io::Document::from_bytes("batch.jsonl", line.as_bytes())?;
+/// let lines: Vec<_> = jd_io::read_price_batch(&document).collect();
+/// assert_eq!(lines[0].request().map(|request| request.strike()), Ok(90.0));
+/// # Ok::<(), jd_io::Error>(())
+/// ```
+pub fn read_price_batch(document: &Document) -> impl Iterator<Item = BatchLine<PriceRequest>> {
+    (1..).zip(document.text().lines()).filter(|(_, text)| !text.trim().is_empty()).map(
+        |(line, text)| {
+            let mut id = Value::Null;
+            let request = fields(text).and_then(|mut fields| {
+                id = fields.take("id").unwrap_or_default();
+                price_request(fields)
+            });
+            let request = request.map_err(|error| error.in_origin(document.name()).at_line(line));
+            BatchLine { line, id: id.to_string(), request }
+        },
+    )
+}
+
+fn fields(text: &str) -> Result<Fields, Error> {
+    if text.len() > LONGEST_LINE {
+        return Err(Error::new("a line may have at most 1 MiB"));
+    }
+    Fields::new(json::parse(text)?, "each line")
+}
+
+fn price_request(mut fields: Fields) -> Result<PriceRequest, Error> {
+    let file = match fields.require("model")? {
+        Value::String(inline) => ModelFile::from_inline(&inline)?,
+        object => ModelFile::from_value(object)?,
+    };
+    let market = Market::new(fields.number("spot")?)?
+        .with_rates(Curve::flat(fields.optional_number("rate")?.unwrap_or(0.0))?)
+        .with_dividends(Curve::flat(fields.optional_number("dividend")?.unwrap_or(0.0))?);
+    let (strike, expiry) = (fields.number("strike")?, market.expiry(fields.number("maturity")?)?);
+    expiry.log_strike(strike)?;
+    Ok(PriceRequest { model: file.model().clone(), strike, expiry })
+}

@@ -1,0 +1,68 @@
+//! The files built into the crate.
+
+use jd_math::text::list;
+
+use crate::Error;
+use crate::error::quoted;
+
+/// A built-in input, which any file argument reaches as `example:NAME`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Example {
+    name: &'static str,
+    description: &'static str,
+    text: &'static str,
+    notice: Option<&'static str>,
+}
+
+const EXAMPLES: &[Example] = &[
+    Example {
+        name: "dax",
+        description: "104 DAX implied volatilities of 5 July 2002 (Sepp 2003, by way of QuantLib)",
+        text: include_str!("../data/dax_2002-07-05_iv.csv"),
+        notice: Some(include_str!("../data/NOTICE")),
+    },
+    Example {
+        name: "dax-bates",
+        description: "The Bates model fitted to example:dax",
+        text: include_str!("../data/dax-bates.json"),
+        notice: None,
+    },
+];
+
+impl Example {
+    /// Every example.
+    pub fn all() -> &'static [Self] {
+        EXAMPLES
+    }
+
+    /// The example of this name.
+    ///
+    /// # Errors
+    /// If there is none; the message lists the names.
+    pub fn named(name: &str) -> Result<Self, Error> {
+        EXAMPLES.iter().find(|example| example.name == name).copied().ok_or_else(|| {
+            let names = list(EXAMPLES.iter().map(Self::name));
+            Error::new(format!("unknown example {}; the examples are {names}", quoted(name)))
+        })
+    }
+
+    /// The name, without `example:`.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What it holds, in one line.
+    pub fn description(&self) -> &'static str {
+        self.description
+    }
+
+    /// The file itself.
+    pub fn text(&self) -> &'static str {
+        self.text
+    }
+
+    /// The copyright and licence notice, for data from a third party.
+    pub fn notice(&self) -> Option<&'static str> {
+        self.notice
+    }
+}

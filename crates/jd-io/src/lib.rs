@@ -1,0 +1,33 @@
+//! Users' files in, checked values out: model files, quote tables and batches of options.
+//!
+//! ```
+//! use jd_io::{ModelFile, Source, SurfaceReader};
+//!
+//! let quotes = SurfaceReader::default().read(&Source::from_argument("example:dax").read()?)?;
+//! assert_eq!(quotes.surface().quotes().len(), 104);
+//!
+//! let file = ModelFile::from_argument("heston:v0=0.04,kappa=1.5,theta=0.05,xi=0.6,rho=-0.7")?;
+//! assert!(file.to_json().contains(r#""rho": -0.7"#));
+//! # Ok::<(), jd_io::Error>(())
+//! ```
+//!
+//! A [`Source`] is read and decoded into a [`Document`], and each reader takes a document. Every
+//! [`Error`] names the file, and the line and field where it has them.
+
+mod batch;
+mod error;
+mod examples;
+mod json;
+mod model;
+mod output;
+mod source;
+mod surface;
+mod table;
+
+pub use batch::{BatchLine, PriceRequest, read_price_batch};
+pub use error::Error;
+pub use examples::Example;
+pub use model::ModelFile;
+pub use output::write_whole;
+pub use source::{Document, Source};
+pub use surface::{DropReason, DroppedRow, SurfaceFile, SurfaceReader};

@@ -1,0 +1,82 @@
+//! Rows that give no quote.
+
+use std::collections::BTreeMap;
+
+/// Why a row gives no quote.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum DropReason {
+    /// A cell that the quote needs is empty or marked as missing.
+    MissingValue,
+    /// The row is a comment or a footnote.
+    Note,
+    /// The maturity is 0.
+    Expired,
+    /// The weight is 0.
+    ZeroWeight,
+    /// The price is below the discounted intrinsic value.
+    BelowLowerBound,
+    /// The price reaches the discounted forward (a call) or strike (a put).
+    AboveUpperBound,
+    /// The price is all intrinsic value, or so nearly that rounding hides its volatility.
+    NoTimeValue,
+}
+
+impl DropReason {
+    /// The reason as a stable key, such as `missing_value`.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::MissingValue => "missing_value",
+            Self::Note => "note",
+            Self::Expired => "expired",
+            Self::ZeroWeight => "zero_weight",
+            Self::BelowLowerBound => "below_lower_bound",
+            Self::AboveUpperBound => "above_upper_bound",
+            Self::NoTimeValue => "no_time_value",
+        }
+    }
+}
+
+/// A row that gives no quote.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DroppedRow {
+    pub(super) line: u64,
+    pub(super) reason: DropReason,
+    pub(super) detail: String,
+}
+
+impl DroppedRow {
+    /// The line of the file, from 1.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// The kind of fault.
+    pub fn reason(&self) -> DropReason {
+        self.reason
+    }
+
+    /// The fault in words, with the field or the bound.
+    pub fn detail(&self) -> &str {
+        &self.detail
+    }
+}
+
+/// One message for each reason, with the first row's detail and the lines of the next few.
+pub(super) fn summary(dropped: &[DroppedRow]) -> impl Iterator<Item = String> {
+    const LISTED: usize = 10;
+    let mut by_reason = BTreeMap::<_, Vec<_>>::new();
+    dropped.iter().for_each(|row| by_reason.entry(row.reason).or_default().push(row));
+    by_reason.into_values().map(|rows| {
+        let first = format!("dropped line {}: {}", rows[0].line, rows[0].detail);
+        let mut lines: Vec<String> =
+            rows.iter().skip(1).take(LISTED).map(|row| row.line.to_string()).collect();
+        lines
+            .extend((rows.len() > LISTED + 1).then(|| format!("{} more", rows.len() - LISTED - 1)));
+        match lines.len() {
+            0 => first,
+            1 => format!("{first}; likewise line {}", lines[0]),
+            _ => format!("{first}; likewise lines {}", jd_math::text::list(lines)),
+        }
+    })
+}

@@ -1,0 +1,189 @@
+//! Finding the delimiter, the header line and the columns.
+
+use csv::{Reader, ReaderBuilder, StringRecord, Trim};
+use jd_math::text::list;
+
+use crate::Error;
+use crate::error::quoted;
+
+const DELIMITERS: [u8; 4] = *b",;\t|";
+const MOST_TITLE_LINES: usize = 100;
+const LONGEST_HEADER: usize = 1 << 20;
+
+/// A quantity that a reader wants, by its own name and then its synonyms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Field(pub(crate) &'static [&'static str]);
+
+impl Field {
+    pub(crate) fn name(self) -> &'static str {
+        self.0[0]
+    }
+}
+
+/// A unit that a title states after the name, as in `Implied vol (%)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unit {
+    Percent,
+    Decimal,
+    Years,
+    Days,
+}
+
+const UNITS: [(&str, Unit); 7] = [
+    ("%", Unit::Percent),
+    ("pct", Unit::Percent),
+    ("percent", Unit::Percent),
+    ("decimal", Unit::Decimal),
+    ("years", Unit::Years),
+    ("yrs", Unit::Years),
+    ("days", Unit::Days),
+];
+
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    pub(crate) field: Field,
+    pub(crate) unit: Option<Unit>,
+    /// Its place in the file's rows.
+    pub(super) position: usize,
+    /// Its place among the known columns.
+    pub(super) slot: usize,
+}
+
+pub(super) struct Header {
+    pub(super) delimiter: u8,
+    /// The offset of the next line.
+    pub(super) end: usize,
+    pub(super) columns: Vec<Column>,
+    pub(super) unknown: Vec<String>,
+    titles: StringRecord,
+    line: u64,
+}
+
+pub(super) fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
+    ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .trim(Trim::All)
+        .from_reader(text.as_bytes())
+}
+
+impl Header {
+    /// The first of the opening lines that names the most fields, under the best delimiter.
+    pub(super) fn find(text: &str, fields: &[Field]) -> Result<Self, Error> {
+        let (mut best, mut end) = (None::<Self>, 0);
+        for (line, content) in (1..).zip(text.split_inclusive('\n').take(MOST_TITLE_LINES)) {
+            end += content.len();
+            for delimiter in DELIMITERS.into_iter().filter(|_| content.len() <= LONGEST_HEADER) {
+                let Some(Ok(titles)) = reader(content, delimiter).records().next() else {
+                    continue;
+                };
+                let header =
+                    Self { delimiter, end, columns: Vec::new(), unknown: Vec::new(), titles, line }
+                        .recognising(fields);
+                if header.columns.len() > best.as_ref().map_or(1, |best| best.columns.len()) {
+                    best = Some(header);
+                }
+            }
+        }
+        let header = best.ok_or_else(|| {
+            let names = list(fields.iter().map(|field| field.name()));
+            Error::new(format!("found no header line; the columns known are {names}, separated by commas, semicolons or tabs"))
+        })?;
+        header.check_distinct().map_err(|error| error.at_line(header.line))?;
+        Ok(header)
+    }
+
+    fn recognising(mut self, fields: &[Field]) -> Self {
+        for (position, title) in
+            self.titles.iter().enumerate().filter(|(_, title)| !title.is_empty())
+        {
+            match recognise(title, fields) {
+                Some((field, unit)) => {
+                    self.columns.push(Column { field, unit, position, slot: self.columns.len() })
+                }
+                None => self.unknown.push(title.to_owned()),
+            }
+        }
+        self
+    }
+
+    fn check_distinct(&self) -> Result<(), Error> {
+        for column in &self.columns {
+            if let Some(earlier) =
+                self.columns[..column.slot].iter().find(|earlier| earlier.field == column.field)
+            {
+                let [first, second] =
+                    [earlier, column].map(|column| quoted(&self.titles[column.position]));
+                let name = column.field.name();
+                return Err(Error::new(format!(
+                    "the columns {first} and {second} both mean {name}; rename or remove one"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a row is the header again, as in files that were joined.
+    pub(super) fn is_repeated_by(&self, record: &StringRecord) -> bool {
+        self.columns.iter().all(|column| {
+            record.get(column.position).is_some_and(|cell| {
+                cell.trim_start_matches('\u{feff}') == &self.titles[column.position]
+            })
+        })
+    }
+
+    /// Refuses a row whose cells may be under the wrong titles, or may have swallowed other rows.
+    pub(super) fn check(&self, record: &StringRecord, is_note: bool) -> Result<(), Error> {
+        let delimiter = char::from(self.delimiter);
+        let holds_rows = |cell: &str| {
+            cell.split('\n')
+                .skip(1)
+                .any(|line| line.matches(delimiter).count() + 1 >= self.columns.len())
+        };
+        if record.iter().any(holds_rows) {
+            return Err(Error::new("a quotation mark opens here and is not closed on this line"));
+        }
+        let width = |record: &StringRecord| {
+            record.len() - record.iter().rev().take_while(|cell| cell.is_empty()).count()
+        };
+        let (cells, titles) = (width(record), width(&self.titles));
+        if cells > titles && !is_note {
+            return Err(Error::new(format!(
+                "{cells} cells under {titles} titles; put quotation marks round any cell that holds `{}`",
+                delimiter.escape_debug()
+            )));
+        }
+        if record.len() < titles && !is_note {
+            return Err(Error::new(format!(
+                "{} cells under {titles} titles; is the row cut short?",
+                record.len()
+            )));
+        }
+        Ok(())
+    }
+}
+
+/// Titles are compared by their letters and digits, whatever the case.
+fn simplified(title: &str) -> String {
+    title
+        .chars()
+        .filter(|&c| c.is_alphanumeric() || c == '%')
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+fn recognise(title: &str, fields: &[Field]) -> Option<(Field, Option<Unit>)> {
+    let title = simplified(title);
+    let find = |name: &str| {
+        fields.iter().copied().find(|field| {
+            field.0.iter().any(|known| known.split('_').flat_map(str::chars).eq(name.chars()))
+        })
+    };
+    find(&title).map(|field| (field, None)).or_else(|| {
+        UNITS.iter().find_map(|&(suffix, unit)| {
+            let name = title.strip_suffix(suffix)?;
+            Some((find(name).or_else(|| find(name.strip_suffix("in")?))?, Some(unit)))
+        })
+    })
+}

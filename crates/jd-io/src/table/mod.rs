@@ -1,0 +1,152 @@
+//! Delimited text as people save it. Every reader of a table goes through here.
+
+mod header;
+mod number;
+
+use csv::StringRecord;
+
+pub(crate) use header::{Column, Field, Unit};
+
+use header::Header;
+use number::{DecimalMark, Spelling};
+
+use crate::error::quoted;
+use crate::{Document, Error};
+
+const MOST_ROWS: usize = 1_000_000;
+
+/// The rows under a header, with only the cells of the fields asked for.
+pub(crate) struct Table {
+    header: Header,
+    rows: Vec<Row>,
+    /// `None` if no cell shows which mark the file uses.
+    mark: Option<DecimalMark>,
+}
+
+pub(crate) struct Row {
+    pub(crate) line: u64,
+    /// A cell for each of the header's known columns.
+    cells: StringRecord,
+    /// Whether the row is one cell of text, such as a footnote.
+    pub(crate) is_note: bool,
+}
+
+/// A number, and whether it or its header was marked as a percentage.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reading {
+    pub(crate) value: f64,
+    pub(crate) is_percent: bool,
+}
+
+impl Table {
+    /// Finds the delimiter and the header that name the most of `fields`, and reads what follows.
+    pub(crate) fn read(document: &Document, fields: &[Field]) -> Result<Self, Error> {
+        let header = Header::find(document.text(), fields)?;
+        let mut reader = header::reader(&document.text()[header.end..], header.delimiter);
+        let (mut record, mut rows) = (StringRecord::new(), Vec::new());
+        let mut lines = LineCounter { text: document.text(), offset: 0, line: 1 };
+        while reader.read_record(&mut record).map_err(Error::new)? {
+            let line = lines
+                .at(header.end + record.position().map_or(0, |position| position.byte() as usize));
+            let filled = record.iter().filter(|cell| !cell.is_empty()).count();
+            if filled == 0 || header.is_repeated_by(&record) {
+                continue;
+            }
+            let is_note = record[0].starts_with('#')
+                || (filled == 1 && record[0].starts_with(char::is_alphabetic));
+            header.check(&record, is_note).map_err(|error| error.at_line(line))?;
+            if rows.len() == MOST_ROWS {
+                return Err(Error::new(format!("the table is over the limit of {MOST_ROWS} rows")));
+            }
+            let cells = header
+                .columns
+                .iter()
+                .map(|column| record.get(column.position).unwrap_or_default())
+                .collect();
+            rows.push(Row { line, cells, is_note });
+        }
+        let mark = decimal_mark(&header, &rows)?;
+        Ok(Self { header, rows, mark })
+    }
+
+    pub(crate) fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    pub(crate) fn column(&self, field: Field) -> Option<&Column> {
+        self.header.columns.iter().find(|column| column.field == field)
+    }
+
+    /// The titles that name no field.
+    pub(crate) fn unknown_titles(&self) -> &[String] {
+        &self.header.unknown
+    }
+
+    /// The cell, or `None` if it is marked as missing.
+    pub(crate) fn text<'a>(&self, row: &'a Row, column: &Column) -> Option<&'a str> {
+        const MISSING: [&str; 9] = ["", ".", "-", "--", "na", "n/a", "#n/a", "null", "none"];
+        Some(&row.cells[column.slot])
+            .filter(|cell| !MISSING.iter().any(|missing| cell.eq_ignore_ascii_case(missing)))
+    }
+
+    /// The cell as a finite number, with a percentage turned into a decimal.
+    pub(crate) fn number(&self, row: &Row, column: &Column) -> Result<Option<Reading>, Error> {
+        let Some(cell) = self.text(row, column) else { return Ok(None) };
+        let refuse = |problem: &str| {
+            Error::new(format!("{} {problem}, got {}", column.field.name(), quoted(cell)))
+                .at_line(row.line)
+        };
+        let spelling = Spelling::of(cell);
+        if self.mark.is_none()
+            && spelling.is_ambiguous()
+            && (cell.contains(',') || self.header.delimiter == b';')
+        {
+            return Err(refuse(
+                "may have a decimal mark or a thousands separator, and no other cell shows which; write it without the separator, or with another decimal",
+            ));
+        }
+        let is_percent = spelling.has_percent_sign || column.unit == Some(Unit::Percent);
+        let value = spelling.value(self.mark.unwrap_or(DecimalMark::Point), is_percent);
+        Ok(Some(Reading {
+            value: value.ok_or_else(|| refuse("must be a finite number"))?,
+            is_percent,
+        }))
+    }
+}
+
+/// The mark that the file's numbers show, which must be the same throughout.
+fn decimal_mark(header: &Header, rows: &[Row]) -> Result<Option<DecimalMark>, Error> {
+    let mut first: Option<(DecimalMark, u64, &str)> = None;
+    for row in rows.iter().filter(|row| !row.is_note) {
+        for (cell, column) in row.cells.iter().zip(&header.columns) {
+            let Some(mark) = Spelling::of(cell).only_mark() else { continue };
+            let (expected, line, example) = *first.get_or_insert((mark, row.line, cell));
+            if mark != expected {
+                let (name, cell, example) = (column.field.name(), quoted(cell), quoted(example));
+                let problem = format!(
+                    "{name} is {cell}, but line {line} has {example}; use one decimal mark throughout"
+                );
+                return Err(Error::new(problem).at_line(row.line));
+            }
+        }
+    }
+    Ok(first.map(|(mark, ..)| mark))
+}
+
+/// Line numbers for increasing offsets. The `csv` crate places a record before the blank lines that
+/// lead up to it, so its own count is off after one.
+struct LineCounter<'a> {
+    text: &'a str,
+    offset: usize,
+    line: u64,
+}
+
+impl LineCounter<'_> {
+    fn at(&mut self, offset: usize) -> u64 {
+        let bytes = self.text.as_bytes();
+        let start = offset + bytes[offset..].iter().take_while(|&&byte| byte == b'\n').count();
+        self.line += bytes[self.offset..start].iter().filter(|&&byte| byte == b'\n').count() as u64;
+        self.offset = start;
+        self.line
+    }
+}

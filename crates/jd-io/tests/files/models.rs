@@ -1,0 +1,79 @@
+//! Model files.
+
+use jd_core::Parameters;
+use jd_io::{Error, ModelFile, Source};
+use proptest::prelude::*;
+
+use crate::{assert_refused, document, seeded};
+
+pub(crate) const JSON: &str = include_str!("../fixtures/model-format-1.json");
+pub(crate) const TOML: &str = include_str!("../fixtures/model-format-1.toml");
+
+fn read(text: &str) -> Result<ModelFile, Error> {
+    ModelFile::read(&document(text)?)
+}
+
+#[test]
+fn format_1_opens_in_every_form_and_is_what_is_written() {
+    let inline = "SVJD:v0=0.04, kappa=1.5,theta=5e-2,xi=.6,rho=-0.7,jump_intensity=0.3,jump_mean=-0.12,jump_vol=0.15,drift=0.07";
+    let windows = format!("\u{feff}{}", JSON.replace("\"format\": 1,", "").replace('\n', "\r\n"));
+    for file in [read(JSON), read(TOML), read(&windows), ModelFile::from_argument(inline)] {
+        let file = file.unwrap();
+        assert_eq!(file.model().values(), [0.04, 1.5, 0.05, 0.6, -0.7, 0.3, -0.12, 0.15]);
+        assert_eq!((file.name(), file.drift()), ("bates", Some(0.07)));
+        assert_eq!((&*file.to_json(), &*file.to_toml()), (JSON, TOML));
+    }
+}
+
+#[test]
+fn faults_name_their_key_or_line() {
+    for (from, to, expected) in [
+        ("-0.7", "3", "input: rho must be between -1 and 1, got 3"),
+        ("-0.7", "NaN", "line 8: invalid JSON near `\"rho\": NaN,`"),
+        ("-0.7", "\"-0.7\"", "rho must be a finite number, got the text"),
+        ("\"rho\"", "\"roh\"", "unknown key `roh`"),
+        ("\"rho\"", "\"xi\"", "`xi` is given twice"),
+        ("\"rho\": -0.7,", "", "no value for rho"),
+        ("\"format\": 1", "\"format\": 2", "format 2 is unknown"),
+        ("bates", "bats", "unknown model `bats`"),
+    ] {
+        assert_refused(read(&JSON.replace(from, to)), expected);
+    }
+    assert_refused(read(&TOML.replace("-0.7", "nan")), "rho must be a finite number, got `NaN`");
+    assert_refused(read(&TOML.replace("-0.7", "-0,7")), "line 7");
+    assert_refused(read(" \n"), "input: the file is empty");
+    assert_refused(read(&format!("{{\"model\": {}", "[".repeat(100_000))), "recursion limit");
+    assert_refused(read(&format!("model = {}", "[".repeat(100_000))), "line 1");
+    assert_refused(
+        ModelFile::from_argument("black-scholes:sigma=0,2"),
+        "expected key=value, got `2`",
+    );
+}
+
+#[test]
+fn a_file_is_replaced_whole_and_leaves_nothing_behind() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, expected) in [("model.json", JSON), ("model.TOML", TOML)] {
+        let path = folder.path().join(name);
+        std::fs::write(&path, "old".repeat(1000)).unwrap();
+        read(JSON).unwrap().write(&path).unwrap();
+        assert_eq!(Source::Path(path).read().unwrap().text(), expected);
+    }
+    assert_refused(
+        read(JSON).unwrap().write(&folder.path().join("absent/model.json")),
+        "folder does not exist",
+    );
+    assert_eq!(folder.path().read_dir().unwrap().count(), 2);
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn what_is_written_reads_back_to_the_bit(bits in 0..f64::MAX.to_bits()) {
+        let file = ModelFile::named("black-scholes")?.with_values(&[f64::from_bits(bits)])?;
+        for text in [file.to_json(), file.to_toml()] {
+            prop_assert_eq!(read(&text)?.model().values()[0].to_bits(), bits);
+        }
+    }
+}

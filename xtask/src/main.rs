@@ -1,0 +1,52 @@
+//! Development commands, run as `cargo xtask`.
+
+mod verify;
+
+use std::process::{Command, ExitCode};
+
+use clap::Parser;
+
+type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Debug, Parser)]
+#[command(name = "cargo xtask")]
+enum Task {
+    /// Recompute the papers' exhibits through the public API
+    Verify {
+        /// Only the rows whose id holds this text
+        filter: Option<String>,
+    },
+    /// Time the workloads on one thread
+    Bench {
+        /// Only the workloads whose name holds this text
+        filter: Option<String>,
+        /// Install the peers under target/ and time them in the same run
+        #[arg(long)]
+        peers: bool,
+    },
+}
+
+fn main() -> ExitCode {
+    let passed = match Task::parse() {
+        Task::Verify { filter } => verify::run(&filter.unwrap_or_default()),
+        Task::Bench { filter, peers } => bench(filter, peers),
+    };
+    match passed {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// The benchmarks are a package of their own, so that they get the release profile.
+fn bench(filter: Option<String>, peers: bool) -> Outcome<bool> {
+    let mut command = Command::new(env!("CARGO"));
+    command
+        .args(["run", "--release", "--package", "jd-benches", "--"])
+        .args(filter)
+        .args(peers.then_some("--peers"));
+    Ok(command.status()?.success())
+}
