@@ -30,6 +30,16 @@ pub enum Error {
         error: f64,
     },
 
+    /// A quote is so far out of the money that its price is 0 in double precision.
+    #[error("at that volatility the option is too far out of the money to have a price")]
+    #[non_exhaustive]
+    WorthlessQuote,
+
+    /// The objective divides by spreads, and a quote has none.
+    #[error("the bid-ask objective needs a bid and an ask for every quote")]
+    #[non_exhaustive]
+    NoSpreads,
+
     /// There is nothing to fit.
     #[error("there are no quotes to fit")]
     #[non_exhaustive]

@@ -17,7 +17,8 @@
 //! # Ok::<(), jd_calib::Error>(())
 //! ```
 //!
-//! A [`Calibrator`] runs a bounded Levenberg–Marquardt method from several starts. The [`Fit`] has
+//! A [`Calibrator`] runs a bounded Levenberg–Marquardt method from several starts, or from the
+//! results of a global [`Optimizer`]. A [`ChainReader`] turns bids and asks into quotes. The [`Fit`] has
 //! the model, its standard errors, the residuals, the [`StopReason`] and any [`Warning`]s.
 
 mod error;
@@ -27,5 +28,8 @@ mod report;
 
 pub use error::Error;
 pub use optimise::StopReason;
-pub use options::{Calibrator, ExpiryFit, Fit, Objective, Quote, QuoteFit, Surface};
+pub use options::{
+    BidAsk, Calibrator, Chain, ChainReader, ExpiryFit, Fit, Objective, Optimizer, Quote, QuoteFit,
+    Rejection, SpreadFit, Surface,
+};
 pub use report::{ParameterFit, ParameterStatus, Warning};

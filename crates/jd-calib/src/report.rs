@@ -121,6 +121,9 @@ pub enum Warning {
         /// The number of quotes.
         quotes: usize,
     },
+    /// The objective is no sum of squares, so least squares gives no standard errors.
+    #[non_exhaustive]
+    NoStandardErrors,
     /// The fitted model breaks a condition that is reported and never enforced.
     Condition(Diagnostic),
 }
@@ -149,8 +152,9 @@ impl fmt::Display for Warning {
             ),
             Self::PricesUnderflow { quotes } => write!(
                 formatter,
-                "the model's price is too small to measure at {quotes} of the quotes, so their model volatility is only an upper limit"
+                "the model's price is too small to measure at {quotes} of the quotes, so their model volatility is only an upper limit, and the errors shown are too small"
             ),
+            Self::NoStandardErrors => formatter.write_str("an objective of absolute errors gives no standard errors"),
             Self::Condition(diagnostic) => diagnostic.fmt(formatter),
         }
     }

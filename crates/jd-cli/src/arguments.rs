@@ -8,6 +8,9 @@ use jd_io::Source;
 
 use crate::{Failure, Outcome};
 
+/// A rate above this in size is more likely a percentage than a decimal.
+pub(crate) const DOUBTFUL_RATE: f64 = 0.25;
+
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Common options")]
 pub(crate) struct Common {
@@ -25,7 +28,7 @@ pub(crate) struct Common {
 
     /// Seed of random methods; deterministic ones ignore it
     #[arg(long, global = true, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    pub(crate) seed: u64,
 }
 
 impl Common {
@@ -50,14 +53,19 @@ impl Common {
     }
 }
 
+/// One entry of a list of numbers, which may have spaces after its commas.
+pub(crate) fn number_list(entry: &str) -> Result<f64, std::num::ParseFloatError> {
+    entry.trim().parse()
+}
+
 /// The interest rate and the dividend yield.
 #[derive(Debug, Args)]
 pub(crate) struct Carry {
-    /// Interest rate, continuously compounded, as a decimal [default: the file's, or 0]
+    /// Interest rate, continuously compounded, as a decimal [default: 0; when calibrating, the quotes' own]
     #[arg(long, allow_hyphen_values = true)]
     pub(crate) rate: Option<f64>,
 
-    /// Dividend yield, continuously compounded, as a decimal [default: the file's, or 0]
+    /// Dividend yield, continuously compounded, as a decimal [default: 0; when calibrating, the quotes' own]
     #[arg(long, allow_hyphen_values = true)]
     pub(crate) dividend: Option<f64>,
 }
@@ -74,7 +82,7 @@ impl Carry {
     /// A remark on each value that is more likely a percentage than a decimal.
     pub(crate) fn doubts(&self) -> Vec<String> {
         let doubt = |(name, value): (&str, Option<f64>)| {
-            let value = value.filter(|value| value.abs() > 0.25 && value.abs() < 1e3)?;
+            let value = value.filter(|value| value.abs() > DOUBTFUL_RATE && value.abs() < 1e3)?;
             let decimal = jd_math::text::Readable(value / 100.0);
             Some(format!(
                 "the {name} {value} looks like a percentage: for {value}% give --{name} {decimal:#}"

@@ -53,3 +53,27 @@ pub(crate) fn tell(label: &str, message: &str) {
     // If standard error is closed there is nobody left to tell.
     let _ = writeln!(io::stderr(), "{label}: {message}");
 }
+
+/// Objects of numbers with the same keys, as rows. Nested keys are joined by points, and a missing
+/// number is an empty cell.
+pub(crate) fn csv(entries: &[Value]) -> String {
+    fn cells(path: &str, value: &Value) -> Vec<(String, String)> {
+        match value {
+            Value::Object(object) => object
+                .iter()
+                .flat_map(|(key, value)| {
+                    cells(
+                        &if path.is_empty() { key.clone() } else { format!("{path}.{key}") },
+                        value,
+                    )
+                })
+                .collect(),
+            Value::Null => vec![(path.to_owned(), String::new())],
+            number => vec![(path.to_owned(), number.to_string())],
+        }
+    }
+    let rows =
+        entries.iter().map(|entry| cells("", entry).into_iter().unzip::<_, _, Vec<_>, Vec<_>>());
+    let header = rows.clone().take(1).map(|(titles, _)| titles);
+    header.chain(rows.map(|(_, values)| values)).map(|cells| cells.join(",") + "\n").collect()
+}

@@ -66,3 +66,9 @@ pub(crate) fn reliable(estimate: Estimate, most_digits: i32) -> String {
     let digits = magnitude(estimate.value()) - magnitude(estimate.error());
     significant(estimate.value(), digits.clamp(1, most_digits))
 }
+
+/// An error to two digits, never below its value.
+pub(crate) fn rounded_up(error: f64) -> String {
+    let unit = 10f64.powi(magnitude(error) - 1);
+    if unit.is_normal() { format!("{:.1e}", (error / unit).ceil() * unit) } else { "0".to_owned() }
+}

@@ -18,7 +18,8 @@ use crate::Error;
 pub struct Domain {
     low: f64,
     high: f64,
-    includes_ends: bool,
+    includes_low: bool,
+    includes_high: bool,
 }
 
 impl Domain {
@@ -31,12 +32,17 @@ impl Domain {
 
     /// From `low` to `high`, both included.
     pub const fn between(low: f64, high: f64) -> Self {
-        Self { low, high, includes_ends: true }
+        Self { low, high, includes_low: true, includes_high: true }
     }
 
     /// From `low` to `high`, neither included.
     pub const fn strictly_between(low: f64, high: f64) -> Self {
-        Self { low, high, includes_ends: false }
+        Self { low, high, includes_low: false, includes_high: false }
+    }
+
+    /// The same interval without its upper end.
+    pub const fn without_high(self) -> Self {
+        Self { includes_high: false, ..self }
     }
 
     /// Returns `value` if it is inside.
@@ -45,7 +51,8 @@ impl Domain {
     /// [`Error::InvalidParameter`], with `name`, if it is not.
     #[inline]
     pub fn check(self, name: &str, value: f64) -> Result<f64, Error> {
-        let on_an_end = self.includes_ends && (value == self.low || value == self.high);
+        let on_an_end =
+            (self.includes_low && value == self.low) || (self.includes_high && value == self.high);
         if (self.low < value && value < self.high) || (on_an_end && value.is_finite()) {
             Ok(value)
         } else {
@@ -57,14 +64,16 @@ impl Domain {
 impl fmt::Display for Domain {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (low, high) = (Readable(self.low), Readable(self.high));
-        match (self.low.is_finite(), self.high.is_finite(), self.includes_ends) {
-            (true, true, true) => write!(formatter, "between {low} and {high}"),
-            (true, true, false) => write!(formatter, "above {low} and below {high}"),
-            (true, false, true) => write!(formatter, "finite and at least {low}"),
-            (true, false, false) => write!(formatter, "finite and above {low}"),
-            (false, true, true) => write!(formatter, "finite and at most {high}"),
-            (false, true, false) => write!(formatter, "finite and below {high}"),
-            (false, false, _) => write!(formatter, "a finite number"),
+        let from = if self.includes_low { "at least" } else { "above" };
+        let to = if self.includes_high { "at most" } else { "below" };
+        match (self.low.is_finite(), self.high.is_finite()) {
+            (true, true) if self.includes_low && self.includes_high => {
+                write!(formatter, "between {low} and {high}")
+            }
+            (true, true) => write!(formatter, "{from} {low} and {to} {high}"),
+            (true, false) => write!(formatter, "finite and {from} {low}"),
+            (false, true) => write!(formatter, "finite and {to} {high}"),
+            (false, false) => write!(formatter, "a finite number"),
         }
     }
 }

@@ -42,6 +42,25 @@ pub enum Error {
         found: usize,
     },
 
+    /// A row of a Markov chain's generator does not add up to 0.
+    #[error("row {row} of generator must add up to 0, so its diagonal entry must be {:#}, got {}", Readable(*needed), Readable(*found))]
+    #[non_exhaustive]
+    UnbalancedGenerator {
+        /// The row, from 0.
+        row: usize,
+        /// The diagonal entry that the others imply.
+        needed: f64,
+        /// The diagonal entry given.
+        found: f64,
+    },
+
+    /// A part that must have independent, stationary increments does not.
+    #[error(
+        "a time bucket must hold a Lévy process, without contagion, regimes or buckets of its own"
+    )]
+    #[non_exhaustive]
+    NotLevy,
+
     /// An option's price is below its discounted intrinsic value.
     #[error(
         "the price {} is below its no-arbitrage lower bound {}, the discounted intrinsic value",
@@ -75,7 +94,9 @@ pub enum Error {
     NoTimeValue,
 
     /// The model is not a mixture of normal laws, or the mixture has too many terms.
-    #[error("this model has no series of Black prices short enough to sum; use a Fourier method")]
+    #[error(
+        "this model has no series of Black prices, which takes a known variance and not too many normal or discrete jumps; use a Fourier method"
+    )]
     #[non_exhaustive]
     NoSeries,
 }

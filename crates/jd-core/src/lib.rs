@@ -15,8 +15,10 @@
 //!
 //! Three kinds of value are kept apart, each immutable and valid once built:
 //!
-//! - a **model** gives the dynamics: [`BlackScholes`] or [`Heston`], alone or with jumps in a
-//!   [`JumpDiffusion`] such as [`Merton`] and [`Bates`];
+//! - a **model** gives the dynamics: a continuous part ([`BlackScholes`], [`Heston`],
+//!   [`RegimeSwitching`]), a jump part ([`CompoundPoisson`], [`Contagion`], [`VarianceGamma`],
+//!   [`Cgmy`], [`Meixner`]), or a sum of them ([`JumpDiffusion`], [`Composite`]) such as [`Merton`],
+//!   [`Kou`], [`Bates`] and [`Rsjd`];
 //! - a **market** gives the spot and the curves: [`Market`], or one maturity of it, an [`Expiry`];
 //! - a **contract** says what is paid: [`EuropeanOption`].
 //!
@@ -50,18 +52,21 @@ mod prices;
 
 pub use num_complex::Complex64;
 
-pub use contract::{EuropeanOption, OptionType};
+pub use contract::{Barrier, BarrierKind, EuropeanOption, OptionType, Schedule};
 pub use domain::Domain;
 pub use error::Error;
 pub use estimate::Estimate;
 pub use formulas::{black_prices, black_vega, implied_vol, series_prices};
 pub use interface::{
-    CharacteristicFunction, Cumulants, Diagnostic, MomentRange, NormalMixture, Parameter,
-    ParameterGradient, Parameters, Scaling,
+    CharacteristicFunction, Cumulants, Diagnostic, Markov, MomentRange, NormalMixture, Parameter,
+    ParameterGradient, Parameters, Quantity, Scaling, VarianceSde,
 };
 pub use market::{Curve, Expiry, Market};
 pub use models::{
-    AnyModel, Bates, BlackScholes, CompoundPoisson, Heston, HestonParameters, JumpDiffusion,
-    JumpLaw, Merton, NormalJump,
+    AnyModel, Bates, BlackScholes, Cgmy, CgmyParameters, Composite, CompoundPoisson, Contagion,
+    CoxRoss, DiscreteJump, DoubleExponential, DoubleExponentialParameters, Heston,
+    HestonParameters, JumpDiffusion, JumpLaw, Kou, LevyMeasure, LogVariance, LogVarianceParameters,
+    Meixner, MeixnerParameters, Merton, NormalJump, RealWorldRsjd, RegimeSwitching, Rsjd,
+    SmallJumps, StableSide, TemperedStable, Truncated, VarianceGamma, VarianceGammaParameters,
 };
 pub use prices::OptionPrices;

@@ -31,6 +31,23 @@ pub enum Error {
         achieved: f64,
     },
 
+    /// The model's next step depends on more than a regime.
+    #[error(
+        "early exercise and barriers need a Lévy or regime-switching model, without stochastic variance, contagion or time buckets"
+    )]
+    #[non_exhaustive]
+    NotMarkov,
+
+    /// Backward induction met its work limit before the tolerance.
+    #[error("backward induction cannot reach {} of spot{}", Readable(*tolerance), advice(&Method::Auto, *achieved))]
+    #[non_exhaustive]
+    InductionNotConverged {
+        /// The error allowed, as a fraction of spot.
+        tolerance: f64,
+        /// The error reached, in the same unit; infinite if there is no estimate.
+        achieved: f64,
+    },
+
     /// A derivative of a price is infinite or cannot be computed in double precision.
     #[error("the prices at maturity {} have no finite gradient", Readable(*maturity))]
     #[non_exhaustive]

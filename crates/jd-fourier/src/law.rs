@@ -1,5 +1,7 @@
 //! A model at one maturity.
 
+use std::fmt;
+
 use jd_core::{CharacteristicFunction, Complex64, MomentRange};
 
 /// `ParameterGradient::add_log_cf_and_gradient` at a fixed maturity: nodes, sums, gradient.
@@ -41,6 +43,12 @@ pub(crate) struct Law<'a> {
     pub(crate) moments: MomentRange,
 }
 
+impl fmt::Debug for Law<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Law").field("maturity", &self.maturity).finish_non_exhaustive()
+    }
+}
+
 impl<'a> Law<'a> {
     pub(crate) fn new(model: &'a dyn CharacteristicFunction, maturity: f64) -> Self {
         Self { model, maturity, moments: model.moment_range(maturity) }
@@ -61,6 +69,12 @@ impl<'a> Law<'a> {
     /// `ln E[exp(p X)]` for each order `p`; infinite where it overflows.
     pub(crate) fn log_moments<const N: usize>(&self, orders: [f64; N]) -> [f64; N] {
         self.exponents(orders.map(|order| Complex64::new(0.0, -order))).map(real_part_or_infinity)
+    }
+
+    /// The standard deviation of a normal law with the same moment of order 1/2. It only says on
+    /// what scale to start looking.
+    pub(crate) fn deviation(&self) -> f64 {
+        (-8.0 * self.log_moments([0.5])[0]).max(1e-30).sqrt()
     }
 
     /// A bound on `ln |φ|` from each `u` outwards; infinite where it overflows.

@@ -1,4 +1,4 @@
-//! European option prices from a characteristic function, to a tolerance.
+//! Option prices from a characteristic function, to a tolerance.
 //!
 //! ```
 //! use jd_core::{Bates, CompoundPoisson, Curve, Heston, HestonParameters, Market, NormalJump};
@@ -15,20 +15,28 @@
 //!
 //! A [`Pricer`] takes a tolerance and a [`Method`], chooses its own range, terms and contour, and
 //! returns each price with the error that it reached. A price that misses the tolerance is an
-//! [`Error`].
+//! [`Error`]. It also gives [`Greeks`], and the [`Distribution`] of the price with its digital options.
+//! An [`InductionPricer`] values early exercise and barriers.
 //!
 //! The sign convention is `φ(u) = E[exp(i u X)]` with `X = ln(S_T / F_T)`.
 
 mod contour;
 mod cos;
+mod distribution;
 mod error;
+mod fft;
 mod gradients;
+mod greeks;
+mod induction;
 mod law;
 mod method;
 mod pricer;
 mod target;
 
+pub use distribution::Distribution;
 pub use error::Error;
 pub use gradients::PriceGradients;
-pub use method::{FixedCos, Method};
+pub use greeks::{Greeks, OptionGreeks};
+pub use induction::InductionPricer;
+pub use method::{Fft, FftForm, FixedCos, Method};
 pub use pricer::Pricer;

@@ -29,6 +29,10 @@ pub enum Method {
     /// split by its number of jumps.
     Contour,
 
+    /// A fast Fourier transform over log strikes, with at most 2²⁰ nodes. The error is a bound. It is
+    /// slower than [`Self::Cos`] unless the strikes are many thousands.
+    Fft(Fft),
+
     /// Merton's series of Black prices; see [`jd_core::series_prices`].
     Series,
 
@@ -43,6 +47,7 @@ impl fmt::Display for Method {
             Self::Auto => "auto",
             Self::Cos => "COS",
             Self::Contour => "contour",
+            Self::Fft(_) => "FFT",
             Self::Series => "series",
             Self::FixedCos(_) => "fixed COS",
         })
@@ -98,5 +103,62 @@ impl FixedCos {
 impl Default for FixedCos {
     fn default() -> Self {
         Self::balanced(128)
+    }
+}
+
+/// The settings of [`Method::Fft`]. The spacing, the cut-off and the grid follow from the tolerance,
+/// and each price is interpolated at its own strike.
+///
+/// ```
+/// use jd_core::{Expiry, Merton};
+/// use jd_fourier::{Fft, FftForm, Method, Pricer};
+///
+/// let mut pricer = Pricer::default().with_method(Method::Fft(Fft::new(FftForm::Fractional)));
+/// let (model, expiry) = (Merton::default(), Expiry::new(1.0, 100.0)?);
+/// let call = pricer.price_strikes(&[101.0], &model, &expiry)?[0].call();
+/// assert!((call.value() - jd_core::series_prices(101.0, &model, &expiry)?.call().value()).abs() < 1e-8);
+/// # Ok::<(), jd_fourier::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[must_use]
+pub struct Fft {
+    form: FftForm,
+    damping: Option<f64>,
+}
+
+/// Which transform an [`Fft`] inverts, and how.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FftForm {
+    /// The price damped by `e^(αk)` (Carr and Madan 1999).
+    #[default]
+    Damped,
+    /// Their time value times `sinh(αk)`, with the slowly decaying intrinsic part inverted exactly.
+    /// Near the money, where that would divide by 0, `cosh(αk)` serves.
+    OutOfTheMoney,
+    /// The damped price by the fractional FFT (Chourdakis 2004), on the strikes' own range.
+    Fractional,
+}
+
+impl Fft {
+    /// This form, with the damping inside the moment range that needs the fewest nodes.
+    pub fn new(form: FftForm) -> Self {
+        Self { form, damping: None }
+    }
+
+    /// Forces the damping `α`. Pricing fails unless it is above 0 and the model has a moment of order
+    /// `1 + α` (and `1 − α`, for the sinh form).
+    pub fn with_damping(self, damping: f64) -> Self {
+        Self { damping: Some(damping), ..self }
+    }
+
+    /// The form.
+    pub fn form(&self) -> FftForm {
+        self.form
+    }
+
+    /// The damping, if it is forced.
+    pub fn damping(&self) -> Option<f64> {
+        self.damping
     }
 }

@@ -2,14 +2,14 @@
 
 use jd_core::{
     CharacteristicFunction, Complex64, Domain, Estimate, EuropeanOption, Expiry, Market,
-    OptionPrices, ParameterGradient,
+    OptionPrices, ParameterGradient, Quantity,
 };
 
 use crate::contour::Contour;
 use crate::cos::{self, Cos};
 use crate::law::{Derivatives, Law};
 use crate::target::{Target, unknown};
-use crate::{Error, Method, PriceGradients};
+use crate::{Distribution, Error, Method, PriceGradients, fft};
 
 /// Prices European options under any model with a characteristic function.
 ///
@@ -19,7 +19,7 @@ use crate::{Error, Method, PriceGradients};
 /// # Accuracy
 /// Each price is within the tolerance times the spot, or the call fails. The error returned is the
 /// method's own estimate plus the rounding of the intrinsic value, which can alone exceed the
-/// tolerance when the strike is 10⁵ times the spot. Prices respect the no-arbitrage bounds.
+/// tolerance when the strike exceeds the spot times 1e15 times the tolerance. Prices respect the no-arbitrage bounds.
 ///
 /// ```
 /// use jd_core::{EuropeanOption, Heston, HestonParameters, Market, OptionType};
@@ -121,7 +121,7 @@ impl Pricer {
     ///
     /// The transform is differentiated term by term.
     /// The derivatives use the prices' own range and terms and carry no error estimate; at the
-    /// default tolerance they match differences to 1e-7 of spot plus 1e-6 of their size. Where that does not apply (a series, a fixed setting,
+    /// default tolerance they match differences to 1e-7 of spot plus 1e-6 of their size. Where that does not apply (a series, an FFT, a fixed setting,
     /// a model that changes the discount factor) they are differences of prices.
     ///
     /// # Errors
@@ -158,6 +158,28 @@ impl Pricer {
         };
         let finite = gradients.calls.iter().all(|derivative| derivative.is_finite());
         if finite { Ok(gradients) } else { Err(Error::NoGradient { maturity }) }
+    }
+
+    /// The law of the price at one maturity, to this pricer's tolerances.
+    ///
+    /// # Errors
+    /// If the model's own discount factor is out of range.
+    pub fn distribution<'a>(
+        &self,
+        model: &'a impl CharacteristicFunction,
+        expiry: &Expiry,
+    ) -> Result<Distribution<'a>, Error> {
+        Distribution::new(model, expiry, Target { absolute: self.tolerance, ..self.target(expiry) })
+    }
+
+    /// The same settings, without the buffers.
+    pub(crate) fn fresh(&self) -> Self {
+        Self {
+            method: self.method.clone(),
+            tolerance: self.tolerance,
+            relative_tolerance: self.relative_tolerance,
+            ..Self::default()
+        }
     }
 
     fn difference_prices(
@@ -223,7 +245,7 @@ impl Pricer {
         Ok(self.collect(strikes, expiry))
     }
 
-    /// Fills `time_values` by COS, the contour or both. Says whether the derivatives are complete.
+    /// Fills `time_values` by a transform. Says whether the derivatives are complete.
     fn solve(
         &mut self,
         method: Method,
@@ -238,7 +260,9 @@ impl Pricer {
         let law = Law::new(model, expiry.maturity());
         let target = self.target(expiry);
 
-        if method != Method::Contour {
+        if let Method::Fft(setting) = &method {
+            self.time_values = fft::time_values(&law, setting, &self.log_strikes, target.absolute)?;
+        } else if method != Method::Contour {
             let most_terms = if method == Method::Cos {
                 cos::MOST_TERMS
             } else {
@@ -258,8 +282,8 @@ impl Pricer {
         for (strike, (time_value, &log_strike)) in
             self.time_values.iter_mut().zip(&self.log_strikes).enumerate()
         {
-            if method != Method::Cos && !target.is_met_by(*time_value) {
-                let integral = self.contour.time_value(&law, log_strike, target);
+            if matches!(method, Method::Auto | Method::Contour) && !target.is_met_by(*time_value) {
+                let integral = self.contour.evaluate(&law, Quantity::TimeValue, log_strike, target);
                 if integral.error() < time_value.error() {
                     *time_value = integral;
                     if let Some(derivatives) = &mut derivatives {

@@ -2,6 +2,7 @@
 
 use jd_core::{AnyModel, Curve, Expiry, Market};
 use serde_json::Value;
+use serde_json::value::RawValue;
 
 use crate::json::{self, Fields};
 use crate::{Document, Error, ModelFile};
@@ -76,15 +77,22 @@ impl<T> BatchLine<T> {
 pub fn read_price_batch(document: &Document) -> impl Iterator<Item = BatchLine<PriceRequest>> {
     (1..).zip(document.text().lines()).filter(|(_, text)| !text.trim().is_empty()).map(
         |(line, text)| {
-            let mut id = Value::Null;
-            let request = fields(text).and_then(|mut fields| {
-                id = fields.take("id").unwrap_or_default();
-                price_request(fields)
-            });
+            // The id is kept as written, so that no digit of a long one is lost.
+            let id = serde_json::from_str::<Identified<'_>>(text)
+                .ok()
+                .filter(|_| text.trim_start().starts_with('{'))
+                .and_then(|line| line.id);
+            let request = fields(text).and_then(price_request);
             let request = request.map_err(|error| error.in_origin(document.name()).at_line(line));
-            BatchLine { line, id: id.to_string(), request }
+            BatchLine { line, id: id.map_or("null", RawValue::get).to_owned(), request }
         },
     )
+}
+
+#[derive(serde::Deserialize)]
+struct Identified<'a> {
+    #[serde(borrow)]
+    id: Option<&'a RawValue>,
 }
 
 fn fields(text: &str) -> Result<Fields, Error> {
@@ -96,6 +104,7 @@ fn fields(text: &str) -> Result<Fields, Error> {
 
 fn price_request(mut fields: Fields) -> Result<PriceRequest, Error> {
     let file = match fields.require("model")? {
+        Value::String(name) if name.starts_with("example:") => ModelFile::from_argument(&name)?,
         Value::String(inline) => ModelFile::from_inline(&inline)?,
         object => ModelFile::from_value(object)?,
     };

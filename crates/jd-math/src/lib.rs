@@ -5,11 +5,12 @@
 //!
 //! - [`simd`]: real and complex arithmetic, written once for one number or eight.
 //! - [`dense`]: least squares and singular values of small matrices.
-//! - [`roots`], [`special`], [`halton`]: scalar tools.
+//! - [`quadrature`], [`roots`], [`special`], [`halton`]: scalar tools.
 //! - [`text`]: numbers and lists in messages.
 
 pub mod dense;
 pub mod halton;
+pub mod quadrature;
 pub mod roots;
 pub mod simd;
 pub mod special;

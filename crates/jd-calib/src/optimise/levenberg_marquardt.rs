@@ -109,7 +109,8 @@ pub(crate) fn minimise<E>(
 
 impl Solution {
     /// Tries a finite step off each bound where the derivative vanishes, and says if one gained.
-    /// A parameter that acts through its square, like a volatility, has no slope at 0.
+    /// Otherwise it settles on that bound. A parameter that acts through its square, like a
+    /// volatility, has no slope at 0, so steps neither leave that point nor reach it.
     fn leave_saddle<E>(
         &mut self,
         bounds: &[RangeInclusive<f64>],
@@ -121,18 +122,23 @@ impl Solution {
         let flat = (0..bounds.len()).filter(|&column| {
             self.point[column] < bounds[column].start() + 0.01 && length(column) < 1e-3 * longest
         });
-        let trials: Vec<_> =
-            flat.flat_map(|column| [1.0, 0.3, 0.1].map(|distance| (column, distance))).collect();
-        let enough = (1.0 - 10.0 * limits.tolerance) * self.evaluation.cost();
+        let trials: Vec<_> = flat
+            .flat_map(|column| [1.0, 0.3, 0.1, 0.0].map(|distance| (column, distance)))
+            .collect();
+        let (cost, margin) =
+            (self.evaluation.cost(), 10.0 * limits.tolerance * self.evaluation.cost());
         for (column, distance) in trials.into_iter().take(limits.iterations - self.iterations) {
             let mut point = self.point.clone();
-            point[column] = bounds[column].end().min(point[column] + distance);
+            point[column] = bounds[column].end().min(bounds[column].start() + distance);
             self.iterations += 1;
+            let enough = if distance > 0.0 { cost - margin } else { cost + margin };
             if let Some(evaluation) =
                 evaluate(&point).ok().filter(|trial| trial.is_finite() && trial.cost() < enough)
             {
                 (self.point, self.evaluation) = (point, evaluation);
-                return true;
+                if distance > 0.0 {
+                    return true;
+                }
             }
         }
         false

@@ -1,11 +1,17 @@
 //! Bounded least squares over a model's parameters, whatever the data.
 
+mod annealing;
+mod evolution;
 mod levenberg_marquardt;
+mod prior;
 mod space;
 mod uncertainty;
 
 pub use levenberg_marquardt::StopReason;
 
+pub(crate) use annealing::anneal;
+pub(crate) use evolution::evolve;
 pub(crate) use levenberg_marquardt::{Evaluation, Limits, Solution, minimise};
+pub(crate) use prior::Prior;
 pub(crate) use space::{Constraint, Space};
 pub(crate) use uncertainty::describe;

@@ -34,7 +34,11 @@ impl Axis {
 
     /// The coordinate of the nearest value inside the bounds.
     fn coordinate(&self, value: f64) -> f64 {
-        libm::asinh(self.clamp(value) / self.scale)
+        self.unbounded_coordinate(self.clamp(value))
+    }
+
+    pub(super) fn unbounded_coordinate(&self, value: f64) -> f64 {
+        libm::asinh(value / self.scale)
     }
 
     fn coordinates(&self, range: &RangeInclusive<f64>) -> RangeInclusive<f64> {
@@ -124,6 +128,26 @@ impl Space {
     /// The box that the coordinates stay inside.
     pub(crate) fn limits(&self) -> Vec<RangeInclusive<f64>> {
         self.axes.iter().map(|axis| axis.coordinates(&axis.bounds)).collect()
+    }
+
+    /// The box of a global search: the typical ranges and a factor of 4.5 more each way.
+    pub(crate) fn search_box(&self) -> Vec<RangeInclusive<f64>> {
+        const MARGIN: f64 = 1.5;
+        let widened = |(axis, limits): (&Axis, RangeInclusive<f64>)| {
+            (axis.typical_coordinate(0.0) - MARGIN).max(*limits.start())
+                ..=(axis.typical_coordinate(1.0) + MARGIN).min(*limits.end())
+        };
+        self.axes.iter().zip(self.limits()).map(widened).collect()
+    }
+
+    /// The points just below and just above along one axis, within the limits.
+    pub(crate) fn neighbours(&self, point: &[f64], column: usize) -> [Vec<f64>; 2] {
+        let (low, high) = self.axes[column].coordinates(&self.axes[column].bounds).into_inner();
+        [-1e-4, 1e-4].map(|step| {
+            let mut moved = point.to_vec();
+            moved[column] = (moved[column] + step).clamp(low, high);
+            moved
+        })
     }
 
     /// The values of all parameters at a point.

@@ -4,7 +4,8 @@ use jd_core::{Expiry, ParameterGradient};
 use jd_fourier::Pricer;
 
 use super::Quote;
-use super::objective::{ModelVol, Problem};
+use super::objective::ModelVol;
+use super::problem::Problem;
 use crate::optimise::{Solution, describe};
 use crate::{Error, ParameterFit, ParameterStatus, StopReason, Warning};
 
@@ -27,6 +28,31 @@ pub struct Fit<M> {
 pub struct QuoteFit {
     quote: Quote,
     model_vol: f64,
+    model_price: f64,
+}
+
+/// How the model's prices lie among the bids and asks.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SpreadFit {
+    share_inside: f64,
+    error_ratio: f64,
+}
+
+impl SpreadFit {
+    /// The share of model prices between their bid and ask.
+    pub fn share_inside(&self) -> f64 {
+        self.share_inside
+    }
+
+    /// `Σ w (model − mid)² / Σ w (ask − bid)²`, with `w` a quote's weight over its spread.
+    pub fn error_ratio(&self) -> f64 {
+        self.error_ratio
+    }
+
+    /// Radnev's test that the model is inside the spreads on average: that ratio is at most 1.
+    pub fn is_accepted(&self) -> bool {
+        self.error_ratio <= 1.0
+    }
 }
 
 /// The errors at one expiry.
@@ -45,7 +71,8 @@ impl<M: ParameterGradient> Fit<M> {
     ) -> Result<Self, Error> {
         let model = problem.model(&solution.point)?;
         let surface = problem.surface;
-        let unpriced = |quote: &Quote| QuoteFit { quote: quote.clone(), model_vol: 0.0 };
+        let unpriced =
+            |quote: &Quote| QuoteFit { quote: quote.clone(), model_vol: 0.0, model_price: 0.0 };
         let mut quotes: Vec<QuoteFit> = surface.quotes().iter().map(unpriced).collect();
         let (mut expiries, mut underflows) = (Vec::new(), 0);
         for smile in &surface.smiles {
@@ -57,17 +84,25 @@ impl<M: ParameterGradient> Fit<M> {
                 let vol = ModelVol::of(&prices, &quotes[place].quote)?;
                 underflows += usize::from(matches!(vol, ModelVol::AtMost(_)));
                 quotes[place].model_vol = vol.value();
+                quotes[place].model_price = prices.price(quotes[place].quote.option_type()).value();
             }
             let residuals = smile.places.iter().map(|&place| quotes[place].residual()).collect();
             expiries.push(ExpiryFit { expiry: smile.expiry, residuals });
         }
 
         let Solution { stop_reason, iterations, .. } = *solution;
-        let (parameters, about_parameters) = describe(&model.parameters(), problem.space, solution);
+        let (mut parameters, mut about_parameters) =
+            describe(&model.parameters(), problem.space, solution);
+        if !problem.objective.is_squared() {
+            // Its Jacobian is dominated by the few quotes that it matches exactly.
+            parameters.iter_mut().for_each(|parameter| parameter.standard_error = None);
+            about_parameters.retain(|warning| !matches!(warning, Warning::Inseparable { .. }));
+            about_parameters.push(Warning::NoStandardErrors);
+        }
         let is_fitted = |name| {
             parameters
                 .iter()
-                .any(|fit| fit.name() == name && fit.status() != ParameterStatus::Fixed)
+                .any(|fit| fit.name().ends_with(name) && fit.status() != ParameterStatus::Fixed)
         };
         let mut warnings = Vec::new();
         warnings.extend(
@@ -112,6 +147,21 @@ impl<M> Fit<M> {
         &self.quotes
     }
 
+    /// The fit to the bids and asks, if every quote has them.
+    pub fn spread_fit(&self) -> Option<SpreadFit> {
+        let (mut inside, mut errors, mut spreads) = (0.0, 0.0, 0.0);
+        for QuoteFit { quote, model_price, .. } in &self.quotes {
+            let (spread, error) = (quote.spread()?, model_price - quote.price());
+            inside += f64::from(error.abs() <= 0.5 * spread);
+            errors += quote.weight() * error * error / spread;
+            spreads += quote.weight() * spread;
+        }
+        Some(SpreadFit {
+            share_inside: inside / self.quotes.len() as f64,
+            error_ratio: errors / spreads,
+        })
+    }
+
     /// The errors by expiry, nearest first.
     pub fn expiries(&self) -> &[ExpiryFit] {
         &self.expiries
@@ -152,6 +202,11 @@ impl QuoteFit {
     /// The implied volatility of the model's price.
     pub fn model_vol(&self) -> f64 {
         self.model_vol
+    }
+
+    /// The model's price of the out-of-the-money option, in money.
+    pub fn model_price(&self) -> f64 {
+        self.model_price
     }
 
     /// Model less market volatility.

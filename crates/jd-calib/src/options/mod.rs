@@ -1,11 +1,15 @@
 //! Fits to option quotes.
 
 mod calibrator;
+mod chain;
 mod fit;
 mod objective;
+mod parity;
+mod problem;
 mod surface;
 
-pub use calibrator::Calibrator;
-pub use fit::{ExpiryFit, Fit, QuoteFit};
+pub use calibrator::{Calibrator, Optimizer};
+pub use chain::{BidAsk, Chain, ChainReader, Rejection};
+pub use fit::{ExpiryFit, Fit, QuoteFit, SpreadFit};
 pub use objective::Objective;
 pub use surface::{Quote, Surface};

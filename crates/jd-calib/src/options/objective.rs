@@ -1,34 +1,40 @@
-//! The residuals of a model on a surface, and their derivatives.
+//! What one quote adds to the objective.
 
-use jd_core::{Estimate, OptionPrices, OptionType, ParameterGradient};
-use jd_fourier::Pricer;
-use jd_math::dense::Matrix;
+use jd_core::{Estimate, OptionPrices};
 
-use super::{Quote, Surface};
+use super::Quote;
 use crate::Error;
-use crate::optimise::{Evaluation, Space};
 
-/// The errors whose weighted sum of squares a fit minimises.
+/// The weighted sum that a fit minimises. The price objectives are Radnev's (2012, section 4.3).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Objective {
-    /// Model less market implied volatility.
+    /// Squared errors of implied volatility.
     #[default]
     Vol,
-    /// Model less market price. It favours long maturities and strikes near the forward.
+    /// Squared errors of price. It favours long maturities and strikes near the forward.
     Price,
+    /// Squared errors of price, each divided by its quote's bid-ask spread.
+    BidAsk,
+    /// Absolute errors of price, smoothed below 1e-6 of the discounted forward. It resists a few bad
+    /// quotes, and gives no standard errors.
+    AbsolutePrice,
+    /// Absolute errors of price over the market's price, smoothed below 1e-4. It gives no standard
+    /// errors.
+    RelativePrice,
 }
 
 /// A volatility error this small is no error, whatever the pricer reaches.
-const EXACT_VOL: f64 = 1e-9;
+const EXACT_VOL: f64 = 1e-10;
 /// The smallest model price that is inverted, as a fraction of the discounted forward.
 const SMALLEST_PRICE: f64 = 1e-280;
 
 /// A model's price of a quote, as a volatility.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum ModelVol {
-    Measured(Estimate),
-    /// The price cannot be told from 0. This is the volatility of the least price that could be.
+    Measured(f64),
+    /// The price cannot be told from 0. This is the volatility of the least price that could be, or
+    /// the market's if that is lower.
     AtMost(f64),
 }
 
@@ -39,107 +45,65 @@ impl ModelVol {
         let price = prices.price(quote.option_type()).scaled(1.0 / expiry.discounted_forward());
         let invert = |price| {
             let vol = OptionPrices::from_time_value(expiry, quote.strike(), price).implied_vol();
-            vol.map_err(|_| Error::NoModelVolatility)
+            vol.map(|vol| vol.value()).map_err(|_| Error::NoModelVolatility)
         };
         let floor = SMALLEST_PRICE.max(3.0 * price.error());
         if price.value() > floor {
-            invert(price).map(Self::Measured)
-        } else {
-            Ok(Self::AtMost(invert(Estimate::new(floor, 0.0))?.value()))
+            return invert(price).map(Self::Measured);
         }
+        Ok(Self::AtMost(invert(Estimate::new(floor, 0.0))?.min(quote.implied_vol())))
     }
 
-    pub(super) fn value(&self) -> f64 {
-        match self {
-            Self::Measured(vol) => vol.value(),
-            Self::AtMost(vol) => *vol,
-        }
+    pub(super) fn value(self) -> f64 {
+        let (Self::Measured(vol) | Self::AtMost(vol)) = self;
+        vol
     }
 }
 
-/// One quote's part in the objective.
-struct Residual {
-    value: f64,
+/// The number whose square a quote adds, before its weight.
+pub(super) struct Residual {
+    pub(super) value: f64,
     /// The derivative with respect to the model's price.
-    slope: f64,
+    pub(super) slope: f64,
     /// The size below which it counts as 0.
-    resolution: f64,
+    pub(super) resolution: f64,
 }
 
 impl Objective {
-    fn residual(self, prices: &OptionPrices, quote: &Quote) -> Result<Residual, Error> {
-        let (strike, expiry) = (quote.strike(), quote.expiry());
-        match self {
+    /// Whether this is a sum of squared errors, so that least squares gives standard errors.
+    pub(super) fn is_squared(self) -> bool {
+        !matches!(self, Self::AbsolutePrice | Self::RelativePrice)
+    }
+
+    pub(super) fn residual(self, prices: &OptionPrices, quote: &Quote) -> Result<Residual, Error> {
+        let vega = |vol| jd_core::black_vega(quote.strike(), vol, quote.expiry());
+        let (unit, smoothing) = match self {
             Self::Vol => {
                 let vol = ModelVol::of(prices, quote)?;
-                let slope = match vol {
-                    ModelVol::Measured(vol) => {
-                        1.0 / jd_core::black_vega(strike, vol.value(), expiry)?
-                    }
-                    ModelVol::AtMost(_) => 0.0,
-                };
-                Ok(Residual {
+                let slope = if let ModelVol::Measured(vol) = vol { 1.0 / vega(vol)? } else { 0.0 };
+                return Ok(Residual {
                     value: vol.value() - quote.implied_vol(),
                     slope,
                     resolution: EXACT_VOL,
-                })
+                });
             }
-            Self::Price => {
-                let market =
-                    jd_core::black_prices(strike, quote.implied_vol(), expiry)?.time_value();
-                let value = prices.price(quote.option_type()).value() - market.value();
-                Ok(Residual {
-                    value,
-                    slope: 1.0,
-                    resolution: EXACT_VOL
-                        * jd_core::black_vega(strike, quote.implied_vol(), expiry)?,
-                })
-            }
-        }
-    }
-}
-
-/// The least-squares problem of a model on a surface.
-pub(super) struct Problem<'a, M> {
-    pub(super) template: &'a M,
-    pub(super) surface: &'a Surface,
-    pub(super) space: &'a Space,
-    pub(super) objective: Objective,
-}
-
-impl<M: ParameterGradient> Problem<'_, M> {
-    pub(super) fn model(&self, point: &[f64]) -> Result<M, Error> {
-        Ok(self.template.with_values(&self.space.values(point))?)
-    }
-
-    pub(super) fn evaluate(&self, point: &[f64], pricer: &mut Pricer) -> Result<Evaluation, Error> {
-        let model = self.model(point)?;
-        let (quotes, axes) = (self.surface.quotes(), &self.space.axes);
-        let slopes: Vec<f64> = axes.iter().zip(point).map(|(axis, &x)| axis.slope(x)).collect();
-        let heaviest = quotes.iter().map(Quote::weight).fold(0.0, f64::max);
-        let mut residuals = Vec::with_capacity(quotes.len());
-        let mut jacobian = Matrix::zeros(quotes.len(), axes.len());
-        let mut squared_resolution = 0.0;
-
-        for smile in &self.surface.smiles {
-            let priced = pricer.price_gradients(&smile.strikes, &model, &smile.expiry)?;
-            let gradients =
-                priced.gradients(OptionType::Call).zip(priced.gradients(OptionType::Put));
-            for ((&place, prices), (call, put)) in
-                smile.places.iter().zip(priced.prices()).zip(gradients)
-            {
-                let quote = &quotes[place];
-                let gradient = if quote.option_type() == OptionType::Call { call } else { put };
-                let residual = self.objective.residual(prices, quote)?;
-                let weight = (quote.weight() / heaviest).sqrt();
-                for (column, (axis, slope)) in axes.iter().zip(&slopes).enumerate() {
-                    jacobian.column_mut(column)[residuals.len()] =
-                        gradient[axis.index] * residual.slope * weight * slope;
-                }
-                residuals.push(weight * residual.value);
-                squared_resolution += (weight * residual.resolution).powi(2);
-            }
-        }
-        Ok(Evaluation { residuals, jacobian, resolution: f64::sqrt(squared_resolution) })
+            Self::Price => (1.0, None),
+            Self::BidAsk => (quote.spread().ok_or(Error::NoSpreads)?.sqrt(), None),
+            Self::AbsolutePrice => (1.0, Some(1e-6 * quote.expiry().discounted_forward())),
+            Self::RelativePrice => (quote.price(), Some(1e-4)),
+        };
+        let error = (prices.price(quote.option_type()).value() - quote.price()) / unit;
+        let resolution = EXACT_VOL * vega(quote.implied_vol())? / unit;
+        let Some(smoothing) = smoothing else {
+            return Ok(Residual { value: error, slope: 1.0 / unit, resolution });
+        };
+        // The square of this is √(error² + smoothing²) − smoothing.
+        let size = libm::hypot(error, smoothing);
+        let root = (size + smoothing).sqrt();
+        Ok(Residual {
+            value: error / root,
+            slope: 0.5 * root / (size * unit),
+            resolution: resolution / (2.0 * smoothing).sqrt(),
+        })
     }
 }

@@ -1,5 +1,7 @@
 //! Option quotes.
 
+use std::ops::RangeInclusive;
+
 use jd_core::{Domain, Expiry, OptionType};
 
 use crate::Error;
@@ -11,6 +13,9 @@ pub struct Quote {
     expiry: Expiry,
     strike: f64,
     implied_vol: f64,
+    /// Of the out-of-the-money option.
+    price: f64,
+    spread: Option<f64>,
     weight: f64,
 }
 
@@ -18,11 +23,15 @@ impl Quote {
     /// A quote of Black volatility per √year, as a decimal, with a weight of 1.
     ///
     /// # Errors
-    /// Unless `strike` is above 0, and `implied_vol` is above 0 and below 100.
+    /// Unless `strike` is above 0, and `implied_vol` is above 0 and below 100;
+    /// [`Error::WorthlessQuote`] if its price underflows.
     pub fn from_vol(implied_vol: f64, strike: f64, expiry: &Expiry) -> Result<Self, Error> {
-        expiry.log_strike(strike)?;
         let implied_vol = Domain::strictly_between(0.0, 100.0).check("implied_vol", implied_vol)?;
-        Ok(Self { expiry: *expiry, strike, implied_vol, weight: 1.0 })
+        let price = jd_core::black_prices(strike, implied_vol, expiry)?.time_value().value();
+        if price < 1e-250 * expiry.discounted_forward() {
+            return Err(Error::WorthlessQuote);
+        }
+        Ok(Self { expiry: *expiry, strike, implied_vol, price, spread: None, weight: 1.0 })
     }
 
     /// A quote of today's price in money, with a weight of 1.
@@ -41,6 +50,24 @@ impl Quote {
             return Err(Error::ImpreciseQuote { error: vol.error() });
         }
         Self::from_vol(vol.value(), strike, expiry)
+    }
+
+    /// A quote at the middle of `bid..=ask`, in money. A spread below 1e-9 of the ask counts as that.
+    ///
+    /// # Errors
+    /// As [`Self::from_price`], and if the ask is below the bid.
+    pub fn from_bid_ask(
+        option_type: OptionType,
+        prices: RangeInclusive<f64>,
+        strike: f64,
+        expiry: &Expiry,
+    ) -> Result<Self, Error> {
+        let (bid, ask) = prices.into_inner();
+        let spread = Domain::NON_NEGATIVE.check("ask − bid", ask - bid)?.max(1e-9 * ask);
+        Ok(Self {
+            spread: Some(spread),
+            ..Self::from_price(option_type, 0.5 * (bid + ask), strike, expiry)?
+        })
     }
 
     /// Sets the weight of this quote's squared error. Only the ratios of weights matter.
@@ -64,6 +91,16 @@ impl Quote {
     /// The Black volatility per √year.
     pub fn implied_vol(&self) -> f64 {
         self.implied_vol
+    }
+
+    /// The price of the out-of-the-money option, in money.
+    pub fn price(&self) -> f64 {
+        self.price
+    }
+
+    /// The ask less the bid, if the quote has them.
+    pub fn spread(&self) -> Option<f64> {
+        self.spread
     }
 
     /// The weight of the squared error.
@@ -106,7 +143,7 @@ impl Surface {
         let mut places: Vec<usize> = (0..quotes.len()).collect();
         // Positive numbers sort like their bits.
         places.sort_by_key(|&place| {
-            let Quote { expiry, strike, implied_vol, weight } = quotes[place];
+            let Quote { expiry, strike, implied_vol, weight, .. } = quotes[place];
             [
                 expiry.maturity(),
                 expiry.forward(),
@@ -139,6 +176,18 @@ impl Surface {
     pub fn median_vol(&self) -> f64 {
         let mut vols: Vec<f64> = self.quotes.iter().map(Quote::implied_vol).collect();
         *vols.select_nth_unstable_by(self.quotes.len() / 2, f64::total_cmp).1
+    }
+
+    /// An even sample of about 200 quotes, if there are many more: enough to find the right valley.
+    pub(super) fn thinned(&self) -> Option<Self> {
+        let stride = self.quotes.len() / 200;
+        let places = self.smiles.iter().flat_map(|smile| &smile.places).skip(stride / 2);
+        (stride > 1)
+            .then(|| {
+                Self::new(places.step_by(stride).map(|&place| self.quotes[place].clone()).collect())
+                    .ok()
+            })
+            .flatten()
     }
 
     pub(super) fn has_one_maturity(&self) -> bool {

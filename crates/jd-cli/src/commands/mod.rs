@@ -1,7 +1,7 @@
 //! One module a command.
 
-mod batch;
 mod calibrate;
+mod distribution;
 mod example;
 mod implied_vol;
 mod price;
@@ -20,11 +20,17 @@ pub(crate) enum Command {
     )]
     Calibrate(calibrate::Calibrate),
 
-    /// Price European calls and puts under a model
+    /// Price calls and puts: European, American, Bermudan, barrier or digital
     #[command(
-        after_help = "Examples:\n  jd price example:dax-bates --spot 4468.17 --rate 0.036 --maturity 0.5,1 --strike 4000,4500\n  jd price black-scholes:sigma=0.2 --spot 100 --maturity 1 --strike 100\n  jd price --batch options.jsonl"
+        after_help = "Examples:\n  jd price example:dax-bates --spot 4468.17 --rate 0.036 --maturity 0.5,1 --strike 4000,4500\n  jd price black-scholes:sigma=0.2 --spot 100 --maturity 1 --strike 100\n  jd price black-scholes:sigma=0.2 --spot 100 --rate 0.05 --maturity 1 --strike 100 --exercise american\n  jd price --batch options.jsonl"
     )]
     Price(price::Price),
+
+    /// Show the quantiles, density and tails of the price under a model
+    #[command(
+        after_help = "Example:\n  jd distribution example:dax-bates --spot 4468.17 --maturity 1 --at 3000,4500"
+    )]
+    Distribution(distribution::Distribution),
 
     /// Find the Black-Scholes volatility of one price
     #[command(
@@ -42,6 +48,7 @@ impl Command {
         match self {
             Self::Calibrate(command) => command.run(common),
             Self::Price(command) => command.run(common),
+            Self::Distribution(command) => command.run(common),
             Self::ImpliedVol(command) => command.run(common),
             Self::Example(command) => command.run(common),
         }

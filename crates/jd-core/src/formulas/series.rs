@@ -5,7 +5,9 @@ use crate::{CharacteristicFunction, Error, Expiry, OptionPrices};
 /// Prices as a weighted sum of Black prices, for a model that is a mixture of normal laws.
 ///
 /// For [`Merton`](crate::Merton) this is the series of Merton (1976): given `n` jumps, which has
-/// probability `e^(−λT) (λT)ⁿ / n!`, the log price is normal with variance `σ²T + nδ²`.
+/// probability `e^(−λT) (λT)ⁿ / n!`, the log price is normal with variance `σ²T + nδ²`. For
+/// [`Rsjd`](crate::Rsjd) with an absorbing chain it is Radnev's Proposition 1, which also integrates
+/// over the time of the switch. Discrete jumps and time buckets have a series too.
 ///
 /// # Accuracy
 /// The out-of-the-money side is summed directly, with weights in logarithms, until the rest is

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::{Complex64, Cumulants, NormalMixture};
+use crate::{Complex64, Cumulants, Markov, NormalMixture};
 
 /// The law of `X = ln(S_T / F_T)` under the `T`-forward measure, so that `E[e^X] = 1`.
 ///
@@ -90,6 +90,12 @@ pub trait CharacteristicFunction {
     /// This gives Merton's series, and prices laws too close to a lattice for one integral.
     fn normal_mixture(&self, maturity: f64, tail: f64) -> Option<NormalMixture<'_>> {
         let _ = (maturity, tail);
+        None
+    }
+
+    /// The model's form if its next step depends on nothing but a regime; by default `None`. Early
+    /// exercise and barriers need it. A Lévy process returns `Some(Markov::levy(self))`.
+    fn markov(&self) -> Option<Markov<'_>> {
         None
     }
 }

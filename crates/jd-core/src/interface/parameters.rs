@@ -61,6 +61,24 @@ pub trait Parameters: Sized {
     fn diagnostics(&self) -> Vec<Diagnostic> {
         Vec::new()
     }
+
+    /// The yearly relative entropy of this model's jump measure to that of the same model with the
+    /// values `prior`, split into one term for each parameter. A term is `None`, the default, for a
+    /// parameter whose change makes the entropy infinite, such as a volatility.
+    fn relative_entropy_terms(&self, prior: &[f64]) -> Vec<Option<f64>> {
+        let _ = prior;
+        vec![None; self.parameters().len()]
+    }
+
+    /// The model as it will be `elapsed` years from now, in the same state. The default, for a
+    /// model that does not depend on the date, is the model itself.
+    ///
+    /// # Errors
+    /// As [`Self::with_values`].
+    fn after(&self, elapsed: f64) -> Result<Self, Error> {
+        let _ = elapsed;
+        self.with_values(&self.values())
+    }
 }
 
 /// `values` as an array of the length that a model needs.
@@ -109,6 +127,10 @@ impl Parameter {
     /// [`Self::TYPICAL_VOLATILITY`], and how it follows the volatility. The default is the bounds.
     pub fn with_typical(self, typical: RangeInclusive<f64>, scaling: Scaling) -> Self {
         Self { typical, scaling, ..self }
+    }
+
+    pub(crate) fn prefixed(self, prefix: &str) -> Self {
+        Self { name: format!("{prefix}{}", self.name).into(), ..self }
     }
 
     /// The name, as in a model file.

@@ -87,6 +87,11 @@ impl Curve {
         Ok(after.rate + (before.rate - after.rate) * share * before.maturity / maturity)
     }
 
+    /// Today's instantaneous rate.
+    pub fn short_rate(&self) -> f64 {
+        self.pillars[0].rate
+    }
+
     /// Today's value of 1 paid at `maturity`.
     ///
     /// # Errors

@@ -4,9 +4,9 @@ use std::any::Any;
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use super::delegate_characteristic_function;
 use crate::{
-    CharacteristicFunction, Complex64, Cumulants, Diagnostic, Error, MomentRange, NormalMixture,
-    Parameter, ParameterGradient, Parameters,
+    CharacteristicFunction, Complex64, Diagnostic, Error, Parameter, ParameterGradient, Parameters,
 };
 
 /// Any model with a characteristic function, such as one read from a file. It prices and fits as
@@ -39,6 +39,8 @@ trait Erased: CharacteristicFunction + Any + Debug + Send + Sync {
     fn list(&self) -> Vec<Parameter>;
     fn rebuild(&self, values: &[f64]) -> Result<AnyModel, Error>;
     fn diagnose(&self) -> Vec<Diagnostic>;
+    fn entropy(&self, prior: &[f64]) -> Vec<Option<f64>>;
+    fn age(&self, elapsed: f64) -> Result<AnyModel, Error>;
     fn differentiate(
         &self,
         u: &[Complex64],
@@ -60,6 +62,14 @@ impl<M: ParameterGradient + Debug + Send + Sync + 'static> Erased for M {
         self.diagnostics()
     }
 
+    fn entropy(&self, prior: &[f64]) -> Vec<Option<f64>> {
+        self.relative_entropy_terms(prior)
+    }
+
+    fn age(&self, elapsed: f64) -> Result<AnyModel, Error> {
+        self.after(elapsed).map(AnyModel::new)
+    }
+
     fn differentiate(
         &self,
         u: &[Complex64],
@@ -70,39 +80,7 @@ impl<M: ParameterGradient + Debug + Send + Sync + 'static> Erased for M {
     }
 }
 
-impl CharacteristicFunction for AnyModel {
-    fn log_cf(&self, u: Complex64, maturity: f64) -> Complex64 {
-        self.0.log_cf(u, maturity)
-    }
-
-    fn moment_range(&self, maturity: f64) -> MomentRange {
-        self.0.moment_range(maturity)
-    }
-
-    fn add_log_cf(&self, u: &[Complex64], maturity: f64, sums: &mut [Complex64]) {
-        self.0.add_log_cf(u, maturity, sums);
-    }
-
-    fn add_log_envelope(&self, u: &[Complex64], maturity: f64, sums: &mut [Complex64]) {
-        self.0.add_log_envelope(u, maturity, sums);
-    }
-
-    fn contour_angle(&self) -> f64 {
-        self.0.contour_angle()
-    }
-
-    fn cumulants(&self, maturity: f64) -> Cumulants {
-        self.0.cumulants(maturity)
-    }
-
-    fn discount_adjustment(&self, maturity: f64) -> Option<f64> {
-        self.0.discount_adjustment(maturity)
-    }
-
-    fn normal_mixture(&self, maturity: f64, tail: f64) -> Option<NormalMixture<'_>> {
-        self.0.normal_mixture(maturity, tail)
-    }
-}
+delegate_characteristic_function!([] AnyModel, |model| model.0);
 
 impl Parameters for AnyModel {
     fn parameters(&self) -> Vec<Parameter> {
@@ -115,6 +93,14 @@ impl Parameters for AnyModel {
 
     fn diagnostics(&self) -> Vec<Diagnostic> {
         (*self.0).diagnose()
+    }
+
+    fn relative_entropy_terms(&self, prior: &[f64]) -> Vec<Option<f64>> {
+        (*self.0).entropy(prior)
+    }
+
+    fn after(&self, elapsed: f64) -> Result<Self, Error> {
+        (*self.0).age(elapsed)
     }
 }
 

@@ -7,8 +7,8 @@ use jd_math::simd::{Complex, Real};
 use super::formula::{Formula, GradientFormula, brownian};
 use crate::interface::fixed_values;
 use crate::{
-    CharacteristicFunction, Complex64, Cumulants, Domain, Error, MomentRange, NormalMixture,
-    Parameter, ParameterGradient, Parameters, Scaling,
+    CharacteristicFunction, Complex64, Cumulants, Domain, Error, Markov, MomentRange,
+    NormalMixture, Parameter, ParameterGradient, Parameters, Scaling,
 };
 
 /// The lognormal diffusion `dS/S = (r − q) dt + σ dW` of Black and Scholes (1973).
@@ -93,6 +93,10 @@ impl CharacteristicFunction for BlackScholes {
 
     fn normal_mixture(&self, maturity: f64, _tail: f64) -> Option<NormalMixture<'_>> {
         Some(NormalMixture::single(self.variance(maturity)))
+    }
+
+    fn markov(&self) -> Option<Markov<'_>> {
+        Some(Markov::levy(self))
     }
 }
 

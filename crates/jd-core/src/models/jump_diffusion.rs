@@ -1,8 +1,9 @@
 //! A continuous part plus jumps.
 
 use crate::{
-    BlackScholes, CharacteristicFunction, Complex64, CompoundPoisson, Cumulants, Diagnostic, Error,
-    Heston, MomentRange, NormalJump, NormalMixture, Parameter, ParameterGradient, Parameters,
+    BlackScholes, CharacteristicFunction, Complex64, CompoundPoisson, Cumulants, Diagnostic,
+    DoubleExponential, Error, Heston, Markov, MomentRange, NormalJump, NormalMixture, Parameter,
+    ParameterGradient, Parameters, RegimeSwitching,
 };
 
 /// A continuous part and independent jumps. The log prices add, and so do the exponents.
@@ -38,6 +39,22 @@ pub type Merton = JumpDiffusion<BlackScholes, CompoundPoisson<NormalJump>>;
 /// # Ok::<(), jd_core::Error>(())
 /// ```
 pub type Bates = JumpDiffusion<Heston, CompoundPoisson<NormalJump>>;
+
+/// Kou's (2002) jump-diffusion: constant volatility with [`DoubleExponential`] jumps.
+pub type Kou = JumpDiffusion<BlackScholes, CompoundPoisson<DoubleExponential>>;
+
+/// Radnev's (2012) regime-switching jump-diffusion: [`RegimeSwitching`] with [`Merton`]'s jumps.
+///
+/// ```
+/// use jd_core::{CompoundPoisson, Curve, Market, NormalJump, RegimeSwitching, Rsjd};
+///
+/// let jumps = CompoundPoisson::new(2.0, NormalJump::new(0.1, 0.2)?)?;
+/// let model = Rsjd::new(RegimeSwitching::absorbing([0.1, 0.3], 1.0)?, jumps);
+/// let expiry = Market::new(1.0)?.with_rates(Curve::flat(0.05)?).expiry(1.0)?;
+/// assert!((jd_core::series_prices(1.01, &model, &expiry)?.call().value() - 0.168244949363738).abs() < 1e-14);
+/// # Ok::<(), jd_core::Error>(())
+/// ```
+pub type Rsjd = JumpDiffusion<RegimeSwitching, CompoundPoisson<NormalJump>>;
 
 impl<C, J> JumpDiffusion<C, J> {
     /// The sum of two parts.
@@ -94,13 +111,11 @@ impl<C: CharacteristicFunction, J: CharacteristicFunction> CharacteristicFunctio
     }
 
     fn normal_mixture(&self, maturity: f64, tail: f64) -> Option<NormalMixture<'_>> {
-        let continuous = self.continuous.normal_mixture(maturity, 0.5 * tail);
-        match (continuous, self.jumps.normal_mixture(maturity, 0.5 * tail)) {
-            (Some(continuous), Some(jumps)) => continuous.plus(jumps),
-            (Some(continuous), None) => continuous.plus(NormalMixture::opaque(&self.jumps)),
-            (None, Some(jumps)) => jumps.plus(NormalMixture::opaque(&self.continuous)),
-            (None, None) => None,
-        }
+        NormalMixture::of_sum(vec![(&self.continuous, maturity), (&self.jumps, maturity)], tail)
+    }
+
+    fn markov(&self) -> Option<Markov<'_>> {
+        Markov::of_sum([self.continuous.markov(), self.jumps.markov()])
     }
 }
 
@@ -122,6 +137,20 @@ impl<C: Parameters, J: Parameters> Parameters for JumpDiffusion<C, J> {
 
     fn diagnostics(&self) -> Vec<Diagnostic> {
         [self.continuous.diagnostics(), self.jumps.diagnostics()].concat()
+    }
+
+    fn relative_entropy_terms(&self, prior: &[f64]) -> Vec<Option<f64>> {
+        let (continuous, jumps) =
+            prior.split_at(self.continuous.parameters().len().min(prior.len()));
+        [
+            self.continuous.relative_entropy_terms(continuous),
+            self.jumps.relative_entropy_terms(jumps),
+        ]
+        .concat()
+    }
+
+    fn after(&self, elapsed: f64) -> Result<Self, Error> {
+        Ok(Self::new(self.continuous.after(elapsed)?, self.jumps.after(elapsed)?))
     }
 }
 

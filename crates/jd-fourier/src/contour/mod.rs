@@ -10,6 +10,8 @@
 //! and the call less 1 in between. Through the saddle point ([`saddle`]) the integrand hardly
 //! cancels, so the result keeps its relative accuracy. Bending the path ([`path`]) turns
 //! oscillation into decay, and the trapezoid rule ([`trapezoid`]) then converges exponentially.
+//!
+//! Derivatives by `k` cancel the poles one by one, and give the tails and the density.
 
 mod path;
 mod saddle;
@@ -17,7 +19,7 @@ mod trapezoid;
 
 use std::convert::Infallible;
 
-use jd_core::Estimate;
+use jd_core::{Estimate, Quantity};
 
 use path::Plan;
 use saddle::Saddle;
@@ -41,19 +43,20 @@ pub(crate) struct Contour {
 }
 
 impl Contour {
-    /// The best time value within the work limits. The caller checks its error.
-    pub(crate) fn time_value(
+    /// The best value within the work limits. The caller checks its error.
+    pub(crate) fn evaluate(
         &mut self,
         law: &Law<'_>,
+        quantity: Quantity,
         log_strike: f64,
         target: Target,
     ) -> Estimate {
-        let mut best = self.integral(law, log_strike, target, USUAL_NODES);
+        let mut best = self.integral(law, quantity, log_strike, target, USUAL_NODES);
         self.differentiable = true;
         if target.is_met_by(best) {
             return best;
         }
-        if let Some(split) = split_by_jumps(law, log_strike, target)
+        if let Some(split) = split_by_jumps(law, quantity, log_strike, target)
             && split.error() < best.error()
         {
             (best, self.differentiable) = (split, false);
@@ -61,6 +64,7 @@ impl Contour {
         if best.error() > target.absolute {
             let patient = self.integral(
                 law,
+                quantity,
                 log_strike,
                 Target { relative: f64::INFINITY, ..target },
                 MOST_NODES,
@@ -86,14 +90,15 @@ impl Contour {
     fn integral(
         &mut self,
         law: &Law<'_>,
+        quantity: Quantity,
         log_strike: f64,
         target: Target,
         most_nodes: usize,
     ) -> Estimate {
         self.rule.clear();
-        let Some(saddle) = Saddle::find(law, log_strike) else { return unknown() };
+        let Some(saddle) = Saddle::find(law, quantity, log_strike) else { return unknown() };
         if saddle.is_negligible() {
-            return saddle.time_value(Estimate::new(0.0, 0.0));
+            return saddle.result(Estimate::new(0.0, 0.0));
         }
         // The saddle gives the size of the integrand. Where that cancels, the first result says
         // how much more accuracy the relative target needs.
@@ -106,7 +111,7 @@ impl Contour {
             }
             let Some(plan) = Plan::choose(law, &saddle, aim, most_nodes) else { return best };
             let integral = self.rule.integrate(law, &saddle, &plan, aim, most_nodes);
-            best = saddle.time_value(integral);
+            best = saddle.result(integral);
             if target.is_met_by(best) {
                 return best;
             }
@@ -117,16 +122,28 @@ impl Contour {
 
 /// Conditions on the number of jumps. Each conditional law is smooth and has one drift, so its
 /// contour can bend freely where that of the whole law cannot.
-fn split_by_jumps(law: &Law<'_>, log_strike: f64, target: Target) -> Option<Estimate> {
+fn split_by_jumps(
+    law: &Law<'_>,
+    quantity: Quantity,
+    log_strike: f64,
+    target: Target,
+) -> Option<Estimate> {
     const FIRST_TAIL: f64 = 1e-24;
     let mut contour = Contour::default();
     let each = Target { absolute: 0.25 * target.absolute, relative: 0.25 * target.relative };
     let mut sum = |tail: f64| {
         let mixture = law.model.normal_mixture(law.maturity, tail)?;
-        (mixture.term_count() <= MOST_INTEGRALS).then(|| {
-            let Ok(sum) = mixture.time_value::<Infallible>(log_strike, |part, log_strike| {
-                Ok(contour.integral(&Law::new(part, law.maturity), log_strike, each, USUAL_NODES))
-            });
+        (mixture.integral_count() <= MOST_INTEGRALS).then(|| {
+            let Ok(sum) =
+                mixture.evaluate::<Infallible>(quantity, log_strike, |part, log_strike| {
+                    Ok(contour.integral(
+                        &Law::new(part, law.maturity),
+                        quantity,
+                        log_strike,
+                        each,
+                        USUAL_NODES,
+                    ))
+                });
             sum
         })
     };

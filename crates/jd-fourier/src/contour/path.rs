@@ -51,6 +51,11 @@ impl Path {
         (z, Complex::new(sinh * self.sin, cosh * self.cos))
     }
 
+    #[inline(always)]
+    pub(super) fn kernel<R: Real>(&self, z: Complex<R>) -> Complex<R> {
+        self.saddle.kernel(z)
+    }
+
     /// The exponent of the integrand's numerator, relative to its height at the saddle.
     #[inline(always)]
     pub(super) fn exponent<R: Real>(&self, z: Complex<R>, log_cf: Complex<R>) -> Complex<R> {
@@ -66,10 +71,13 @@ impl Path {
             let points = growth.map(|growth| self.point(growth));
             let envelope = law.log_envelope(points.map(|(z, _)| Complex64::from(frequency(z))));
             // From any point the path may go on vertically, where the envelope does not increase
-            // and 1 / |z (z − 1)| integrates to less than 2 / Im z.
-            let mut rests = points.map(|(z, _)| 2.0 / (z.im * self.saddle.width).max(1e-300));
-            let mut factors =
-                points.map(|(z, tangent)| tangent.norm_sqr() / (z * (z - 1.0)).norm_sqr());
+            // and 1 / |z (z − 1)| integrates to less than 2 / Im z. For the other kernels the same
+            // expression is an estimate, which relies on the envelope's decay.
+            let mut rests = points.map(|(z, _)| {
+                2.0 * (self.kernel(z) * z * (z - 1.0)).norm_sqr().sqrt()
+                    / (z.im * self.saddle.width).max(1e-200)
+            });
+            let mut factors = points.map(|(z, tangent)| (tangent * self.kernel(z)).norm_sqr());
             ln_in_place(&mut rests);
             ln_in_place(&mut factors);
             std::array::from_fn::<_, LANES, _>(|lane| {

@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use jd_core::Estimate;
-use jd_math::simd::{LANES, exp_in_place, ln_in_place};
+use jd_core::{Estimate, Quantity};
+use jd_math::simd::{Complex, LANES, Real, exp_in_place, ln_in_place};
 
 use crate::law::Law;
 
@@ -19,6 +19,7 @@ enum Stretch {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Saddle {
     stretch: Stretch,
+    quantity: Quantity,
     pub(super) log_strike: f64,
     pub(super) order: f64,
     /// The logarithm of the integrand's modulus there.
@@ -34,21 +35,43 @@ const UNDERFLOW: f64 = -745.0;
 
 impl Saddle {
     /// The lower of the saddles on the out-of-the-money side and between the poles.
-    pub(super) fn find(law: &Law<'_>, log_strike: f64) -> Option<Self> {
+    pub(super) fn find(law: &Law<'_>, quantity: Quantity, log_strike: f64) -> Option<Self> {
+        // The price's saddle serves the other quantities too; only the height differs.
+        let saddle = Self::lowest(law, quantity, log_strike)?;
+        let near = Complex::new(saddle.order, saddle.width);
+        let rise = if quantity == Quantity::TimeValue {
+            1.0
+        } else {
+            (saddle.kernel(near) * near * (near - 1.0)).norm_sqr()
+        };
+        Some(Self { log_height: saddle.log_height + 0.5 * libm::log(rise), ..saddle })
+    }
+
+    /// The integrand's rational factor.
+    #[inline(always)]
+    pub(super) fn kernel<R: Real>(&self, z: Complex<R>) -> Complex<R> {
+        match self.quantity {
+            Quantity::TimeValue => (z * (z - 1.0)).recip(),
+            Quantity::Density => z.splat(1.0),
+            _ => z.recip(),
+        }
+    }
+
+    fn lowest(law: &Law<'_>, quantity: Quantity, log_strike: f64) -> Option<Self> {
         let (stretch, room) = if log_strike < 0.0 {
             (Stretch::Put, -law.moments.lower())
         } else {
             (Stretch::Call, law.moments.upper() - 1.0)
         };
         let outer = (room > 1e-6)
-            .then(|| Self::search(law, log_strike, stretch, room.min(FARTHEST)))
+            .then(|| Self::search(law, quantity, log_strike, stretch, room.min(FARTHEST)))
             .flatten();
         // The middle gives the price as a difference from min(1, e^k), so it can only be better if
         // the outer integrand is not well below that.
         if outer.is_some_and(|outer| outer.log_height < log_strike.min(0.0) - 1.0) {
             return outer;
         }
-        let middle = Self::search(law, log_strike, Stretch::Middle, 1.0);
+        let middle = Self::search(law, quantity, log_strike, Stretch::Middle, 1.0);
         outer
             .into_iter()
             .chain(middle)
@@ -56,7 +79,13 @@ impl Saddle {
     }
 
     /// Zooms in on the minimum, over the logit of the distance into a stretch of length `room`.
-    fn search(law: &Law<'_>, log_strike: f64, stretch: Stretch, room: f64) -> Option<Self> {
+    fn search(
+        law: &Law<'_>,
+        quantity: Quantity,
+        log_strike: f64,
+        stretch: Stretch,
+        room: f64,
+    ) -> Option<Self> {
         const POINTS: usize = 2 * LANES;
         const MOST_ZOOMS: usize = 12;
         let (mut low, mut high) = (libm::log(room.min(1.0)) - 7.0, libm::log(room) + 7.0);
@@ -98,6 +127,7 @@ impl Saddle {
                 / (orders[centre + 1] - orders[centre - 1]);
             let saddle = Self {
                 stretch,
+                quantity,
                 log_strike,
                 order: orders[best],
                 log_height: heights[best] + libm::log(clearance(best)),
@@ -141,6 +171,10 @@ impl Saddle {
     /// Whether the integral cannot change the price. By Chernoff's bound it is below the integrand
     /// here times `1 + |order|`.
     pub(super) fn is_negligible(&self) -> bool {
+        if self.quantity != Quantity::TimeValue {
+            return self.log_height - self.log_strike + 3.0 * libm::log(2.0 + self.order.abs())
+                < UNDERFLOW;
+        }
         let limit = if self.stretch == Stretch::Middle {
             self.log_strike.min(0.0) + libm::log(f64::EPSILON)
         } else {
@@ -151,14 +185,20 @@ impl Saddle {
 
     /// The unit in which the integral is computed. The integral is about 1 if nothing cancels.
     pub(super) fn integral_size(&self) -> f64 {
-        libm::exp(self.log_height + libm::log(self.width / PI))
+        let per_strike = if self.quantity == Quantity::TimeValue { 0.0 } else { self.log_strike };
+        libm::exp(self.log_height - per_strike + libm::log(self.width / PI))
     }
 
-    /// The time value from the integral in that unit.
-    pub(super) fn time_value(&self, integral: Estimate) -> Estimate {
-        let residue =
-            if self.stretch == Stretch::Middle { libm::exp(self.log_strike.min(0.0)) } else { 0.0 };
-        let integral = integral.scaled(self.integral_size());
+    /// The quantity from the integral in that unit.
+    pub(super) fn result(&self, integral: Estimate) -> Estimate {
+        let (residue, sign) = match (self.quantity, self.stretch) {
+            (Quantity::TimeValue, Stretch::Middle) => (libm::exp(self.log_strike.min(0.0)), 1.0),
+            (Quantity::Below, Stretch::Put) => (0.0, -1.0),
+            (Quantity::Below, _) => (1.0, -1.0),
+            (Quantity::Above, Stretch::Put) => (1.0, 1.0),
+            _ => (0.0, 1.0),
+        };
+        let integral = integral.scaled(sign * self.integral_size());
         let sum = Estimate::new(
             integral.value() + residue,
             integral.error() + 2.0 * f64::EPSILON * residue,

@@ -112,7 +112,7 @@ impl Trapezoid {
     }
 }
 
-/// Writes each node's frequency, and its factor `z' / (z (z − 1))`.
+/// Writes each node's frequency, and its tangent times the kernel.
 struct Place<'a> {
     path: &'a Path,
     grid: Grid,
@@ -131,7 +131,7 @@ impl Kernel for Place<'_> {
         {
             let (z, tangent) = self.path.point((index * self.grid.step + self.grid.first).exp());
             frequency(z).store(frequencies);
-            (tangent * (z * (z - 1.0)).recip()).store(factors);
+            (tangent * self.path.kernel(z)).store(factors);
             index = index + LANES as f64;
         }
     }

@@ -7,9 +7,9 @@
 
 mod range;
 mod series;
-mod terms;
+pub(crate) mod terms;
 
-use jd_core::Estimate;
+use jd_core::{Complex64, Estimate};
 
 use range::Range;
 use series::{Interval, Series};
@@ -43,8 +43,7 @@ impl Cos {
     ) -> Result<(), Error> {
         time_values.fill(unknown());
         let budget = SHARE * tolerance;
-        // Exact for a normal law. It only says where to start looking.
-        let deviation = (-8.0 * law.log_moments([0.5])[0]).max(1e-30).sqrt();
+        let deviation = law.deviation();
         let Some(range) = Range::choose(law, deviation, log_strikes, budget) else { return Ok(()) };
         for (time_value, &log_strike) in time_values.iter_mut().zip(log_strikes) {
             if range.is_negligible(log_strike) {
@@ -55,8 +54,14 @@ impl Cos {
 
         let largest_weight = libm::exp(range.highest_strike) + libm::exp(interval.low);
         let spacing = interval.frequency_spacing();
-        let Some(cut) = terms::choose(law, deviation, spacing, budget / largest_weight, most_terms)
-        else {
+        let Some(cut) = terms::choose(
+            law,
+            Complex64::ZERO,
+            deviation,
+            spacing,
+            budget / largest_weight,
+            most_terms,
+        ) else {
             return Ok(());
         };
         let puts = self.series.puts(law, interval, cut.terms, log_strikes, derivatives)?;

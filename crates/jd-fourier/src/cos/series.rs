@@ -53,6 +53,8 @@ pub(super) struct Series {
     transform: Vec<Complex64>,
     gradient: Vec<Complex64>,
     coefficients: Coefficients,
+    /// The derivatives of `c_j`: eight terms for each of a few parameters, then the next eight.
+    slopes: Vec<[f64; LANES]>,
     strikes: Vec<Strikes>,
     sums: Vec<[f64; LANES]>,
     puts: Vec<Put>,
@@ -152,17 +154,64 @@ impl Series {
         }
     }
 
-    /// Replaces the coefficients by their derivatives with respect to one parameter.
+    /// Writes the derivatives with respect to `N` parameters from `first` on.
+    ///
+    /// The sines and cosines of a strike are the same for every parameter, so here they run forwards
+    /// once, and each parameter costs one multiply-add a term.
     #[inline(always)]
-    fn differentiate_coefficients<V: Vector>(&mut self, zero: V, parameter: usize) {
-        let Coefficients { cosine, sine, inverse_frequencies } = &mut self.coefficients;
-        let row = &self.gradient[parameter * self.transform.len()..];
-        for (index, (transform, row)) in
-            self.transform.chunks_exact(LANES).zip(row.chunks_exact(LANES)).enumerate()
-        {
-            let coefficient = (Complex::load(zero, transform) * Complex::load(zero, row)).re;
-            cosine[index] = coefficient.lanes();
-            sine[index] = (coefficient * zero.with_lanes(inverse_frequencies[index])).lanes();
+    fn differentiate<V: Vector, const N: usize>(
+        &mut self,
+        zero: V,
+        first: usize,
+        exp_low: f64,
+        derivatives: &mut Derivatives<'_>,
+    ) {
+        let terms = self.transform.len();
+        let count = N.min(derivatives.parameters - first);
+        self.slopes.resize(N * terms / LANES, [0.0; LANES]);
+        let mut totals = [0.0; N];
+        for (parameter, total) in totals.iter_mut().enumerate().take(count) {
+            let (row, mut sum) = (&self.gradient[(first + parameter) * terms..][..terms], zero);
+            for (chunk, (transform, row)) in
+                self.transform.chunks_exact(LANES).zip(row.chunks_exact(LANES)).enumerate()
+            {
+                let slope = (Complex::load(zero, transform) * Complex::load(zero, row)).re;
+                self.slopes[chunk * N + parameter] = slope.lanes();
+                sum = sum + slope;
+            }
+            *total = exp_low * sum.sum();
+        }
+
+        let strike_count = derivatives.rows.len() / derivatives.parameters;
+        for (vector, strikes) in self.strikes.iter().enumerate() {
+            let (sin, cos) = (zero.with_lanes(strikes.sin), zero.with_lanes(strikes.cos));
+            let (twice_cos, mut sums) = (cos * 2.0, [zero; N]);
+            let (mut before, mut now) = ([-sin, cos], [zero, zero.splat(1.0)]);
+            for (slopes, inverses) in
+                self.slopes.as_chunks::<N>().0.iter().zip(&self.coefficients.inverse_frequencies)
+            {
+                for (term, &inverse) in inverses.iter().enumerate() {
+                    let basis = now[0].mul_add(zero.splat(inverse), -now[1]);
+                    for (sum, slopes) in sums.iter_mut().zip(slopes) {
+                        *sum = basis.mul_add(zero.splat(slopes[term]), *sum);
+                    }
+                    (before, now) = (
+                        now,
+                        [
+                            twice_cos.mul_add(now[0], -before[0]),
+                            twice_cos.mul_add(now[1], -before[1]),
+                        ],
+                    );
+                }
+            }
+            for parameter in 0..count {
+                let values = (sums[parameter] * zero.with_lanes(strikes.moneyness)
+                    + totals[parameter])
+                    .lanes();
+                for (strike, value) in (vector * LANES..strike_count).zip(values) {
+                    derivatives.row(strike)[first + parameter] = value;
+                }
+            }
         }
     }
 
@@ -266,12 +315,13 @@ impl Kernel for Sum<'_, '_> {
         series.collect_puts(zero, interval);
 
         let Some(derivatives) = derivatives else { return };
-        for parameter in 0..derivatives.parameters {
-            series.differentiate_coefficients(zero, parameter);
-            series.sum(zero, exp_low);
-            for (strike, &sum) in series.sums.as_flattened()[..log_strikes.len()].iter().enumerate()
-            {
-                derivatives.row(strike)[parameter] = sum;
+        let (width, parameters) =
+            (if V::FITS_ONE_REGISTER { 8 } else { 4 }, derivatives.parameters);
+        for first in (0..parameters).step_by(width) {
+            if V::FITS_ONE_REGISTER && parameters - first > 4 {
+                series.differentiate::<V, 8>(zero, first, exp_low, derivatives);
+            } else {
+                series.differentiate::<V, 4>(zero, first, exp_low, derivatives);
             }
         }
     }

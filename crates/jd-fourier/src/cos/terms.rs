@@ -11,11 +11,11 @@ use jd_math::simd::LANES;
 
 use crate::law::Law;
 
-pub(super) struct Cut {
+pub(crate) struct Cut {
     /// A multiple of [`LANES`].
-    pub(super) terms: usize,
+    pub(crate) terms: usize,
     /// The bound on what is left out, per unit of `e^k + e^a`.
-    pub(super) tail: f64,
+    pub(crate) tail: f64,
 }
 
 /// A bound on the integral from `frequency` on.
@@ -25,9 +25,11 @@ struct Tail {
     bound: f64,
 }
 
-/// The cut that leaves at most `budget`, or `None` if that takes more than `most_terms`.
-pub(super) fn choose(
+/// The cut that leaves at most `budget`, or `None` if that takes more than `most_terms`. The
+/// frequencies are counted from `origin`.
+pub(crate) fn choose(
     law: &Law<'_>,
+    origin: Complex64,
     deviation: f64,
     spacing: f64,
     budget: f64,
@@ -44,11 +46,11 @@ pub(super) fn choose(
         if start > limit {
             return None;
         }
-        tail = EMPTY.extended(law, COARSE.map(|factor| factor * start), budget);
+        tail = EMPTY.extended(law, origin, COARSE.map(|factor| factor * start), budget);
         start *= 10.5;
     }
     let Tail { frequency, bound } =
-        tail.extended(law, FINE.map(|factor| factor * tail.frequency), budget);
+        tail.extended(law, origin, FINE.map(|factor| factor * tail.frequency), budget);
     let terms = (frequency / spacing).ceil() + 1.0;
     (terms <= most_terms as f64)
         .then(|| Cut { terms: (terms as usize).next_multiple_of(LANES), tail: bound })
@@ -56,8 +58,14 @@ pub(super) fn choose(
 
 impl Tail {
     /// Moves down through lower `frequencies`, given in increasing order, while the budget lasts.
-    fn extended(mut self, law: &Law<'_>, frequencies: [f64; LANES], budget: f64) -> Self {
-        let mut envelope = law.log_envelope(frequencies.map(Complex64::from));
+    fn extended(
+        mut self,
+        law: &Law<'_>,
+        origin: Complex64,
+        frequencies: [f64; LANES],
+        budget: f64,
+    ) -> Self {
+        let mut envelope = law.log_envelope(frequencies.map(|frequency| origin + frequency));
         jd_math::simd::exp_in_place(&mut envelope);
         for (frequency, envelope) in frequencies.into_iter().zip(envelope).rev() {
             let bound =

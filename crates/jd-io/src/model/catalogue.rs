@@ -1,28 +1,163 @@
-//! The models that files can name.
+//! The models and jump laws that files can name, and the keys of each.
+//!
+//! A parameter's name is its path in the file, which is how a fit's values are written back.
 
-use jd_core::{AnyModel, Bates, BlackScholes, Heston, Merton};
+use std::fmt::Debug;
+
+use jd_core::{
+    AnyModel, Bates, BlackScholes, Cgmy, Composite, CompoundPoisson, Contagion, DiscreteJump,
+    DoubleExponential, Heston, JumpDiffusion, JumpLaw, Kou, LevyMeasure, Meixner, Merton,
+    NormalJump, ParameterGradient, RealWorldRsjd, RegimeSwitching, Rsjd, SmallJumps,
+    TemperedStable, Truncated, VarianceGamma,
+};
 use jd_math::text::list;
 
+use super::keys::Keys;
 use crate::Error;
 use crate::error::quoted;
 
-/// A model's names, the first being its own, and an instance that gives its form.
 pub(super) struct Entry {
+    /// The first is its own.
     pub(super) names: &'static [&'static str],
-    pub(super) template: fn() -> AnyModel,
+    pub(super) read: fn(&mut Keys) -> Result<AnyModel, Error>,
 }
 
-pub(super) const CATALOGUE: &[Entry] = &[
-    Entry { names: &["black-scholes"], template: || AnyModel::new(BlackScholes::default()) },
-    Entry { names: &["merton"], template: || AnyModel::new(Merton::default()) },
-    Entry { names: &["heston"], template: || AnyModel::new(Heston::default()) },
-    Entry { names: &["bates", "svjd"], template: || AnyModel::new(Bates::default()) },
+pub(super) const MODELS: &[Entry] = &[
+    Entry { names: &["black-scholes"], read: plain::<BlackScholes> },
+    Entry { names: &["merton"], read: plain::<Merton> },
+    Entry { names: &["kou"], read: plain::<Kou> },
+    Entry { names: &["heston"], read: plain::<Heston> },
+    Entry { names: &["bates", "svjd"], read: plain::<Bates> },
+    Entry { names: &["regime-switching"], read: |keys| regimes(keys, None) },
+    Entry { names: &["rsjd"], read: |keys| regimes(keys, Some(CompoundPoisson::default())) },
+    Entry { names: &["variance-gamma"], read: plain::<VarianceGamma> },
+    Entry { names: &["cgmy"], read: plain::<Cgmy> },
+    Entry { names: &["tempered-stable"], read: plain::<TemperedStable> },
+    Entry { names: &["meixner"], read: plain::<Meixner> },
+    Entry { names: &["composite"], read: composite },
 ];
 
-pub(super) fn find(name: &str) -> Result<&'static Entry, Error> {
+const CONTINUOUS: [&str; 3] = ["black-scholes", "heston", "regime-switching"];
+
+const LAWS: &[Entry] = &[
+    Entry { names: &["normal"], read: |keys| arrivals(keys, NormalJump::default()) },
+    Entry {
+        names: &["double-exponential", "kou"],
+        read: |keys| arrivals(keys, DoubleExponential::default()),
+    },
+    Entry { names: &["fixed"], read: |keys| arrivals(keys, DiscreteJump::fixed(0.0)?) },
+    Entry { names: &["discrete"], read: discrete },
+    Entry { names: &["variance-gamma"], read: measure::<VarianceGamma> },
+    Entry { names: &["cgmy"], read: measure::<Cgmy> },
+    Entry { names: &["tempered-stable"], read: measure::<TemperedStable> },
+    Entry { names: &["meixner"], read: measure::<Meixner> },
+    Entry { names: &["by-time"], read: by_time },
+];
+
+/// `kind` is "model" or "law".
+pub(super) fn find(
+    entries: &'static [Entry],
+    kind: &str,
+    name: &str,
+) -> Result<&'static Entry, Error> {
     let wanted = name.trim().to_lowercase().replace('_', "-");
-    CATALOGUE.iter().find(|entry| entry.names.contains(&&*wanted)).ok_or_else(|| {
-        let names = list(CATALOGUE.iter().map(|entry| entry.names[0]));
-        Error::new(format!("unknown model {}; the models are {names}", quoted(name)))
+    if wanted == "log-variance" {
+        return Err(Error::new(
+            "the log-variance model has no characteristic function, so it cannot be priced or fitted by a transform",
+        ));
+    }
+    entries.iter().find(|entry| entry.names.contains(&&*wanted)).ok_or_else(|| {
+        let names = list(entries.iter().map(|entry| entry.names[0]));
+        Error::new(format!("unknown {kind} {}; the {kind}s are {names}", quoted(name)))
     })
+}
+
+trait Model: ParameterGradient + Debug + Send + Sync + 'static {}
+impl<M: ParameterGradient + Debug + Send + Sync + 'static> Model for M {}
+
+/// A model whose keys are its parameters.
+fn plain<M: Model + Default>(keys: &mut Keys) -> Result<AnyModel, Error> {
+    keys.parameters(&M::default()).map(AnyModel::new)
+}
+
+fn regimes(keys: &mut Keys, jumps: Option<CompoundPoisson<NormalJump>>) -> Result<AnyModel, Error> {
+    let (sigmas, generator) = (keys.numbers("sigmas")?, keys.rows("generator")?);
+    let mut chain = RegimeSwitching::new(
+        &sigmas,
+        &generator,
+        keys.optional_index("initial_regime")?.unwrap_or(0),
+    )?;
+    if keys.has("rate_spreads") {
+        chain = chain.with_rate_spreads(&keys.numbers("rate_spreads")?)?;
+    }
+    if keys.has("drifts") {
+        RealWorldRsjd::new(
+            Rsjd::new(chain.clone(), CompoundPoisson::default()),
+            &keys.numbers("drifts")?,
+        )?;
+    }
+    Ok(match jumps {
+        Some(jumps) => AnyModel::new(JumpDiffusion::new(chain, keys.parameters(&jumps)?)),
+        None => AnyModel::new(chain),
+    })
+}
+
+fn composite(keys: &mut Keys) -> Result<AnyModel, Error> {
+    let continuous = keys.optional_part("continuous", |part| {
+        let entry = part.entry(MODELS, "model")?;
+        if !CONTINUOUS.contains(&entry.names[0]) {
+            return Err(Error::new(format!(
+                "{} has jumps; the continuous models are {}",
+                entry.names[0],
+                list(CONTINUOUS)
+            )));
+        }
+        (entry.read)(part)
+    })?;
+    let jumps = if keys.has("jumps") { keys.parts("jumps", law)? } else { Vec::new() };
+    keys.finish()?;
+    Ok(AnyModel::new(Composite::new(continuous, jumps)?))
+}
+
+fn law(keys: &mut Keys) -> Result<AnyModel, Error> {
+    (keys.entry(LAWS, "law")?.read)(keys)
+}
+
+/// Poisson arrivals of `law`, contagious if the key is there.
+fn arrivals<L: JumpLaw + Debug + Send + Sync + 'static>(
+    keys: &mut Keys,
+    law: L,
+) -> Result<AnyModel, Error> {
+    let jumps = CompoundPoisson::new(0.0, law)?;
+    if keys.has("contagion") {
+        keys.parameters(&Contagion::new(jumps, 0.0)?).map(AnyModel::new)
+    } else {
+        keys.parameters(&jumps).map(AnyModel::new)
+    }
+}
+
+fn discrete(keys: &mut Keys) -> Result<AnyModel, Error> {
+    let law = DiscreteJump::new(&keys.numbers("sizes")?, &keys.numbers("probabilities")?)?;
+    arrivals(keys, law)
+}
+
+/// A Lévy measure, or with a `threshold` its compound Poisson approximation.
+fn measure<L: Model + LevyMeasure + Default>(keys: &mut Keys) -> Result<AnyModel, Error> {
+    let Some(threshold) = keys.optional_number("threshold")? else { return plain::<L>(keys) };
+    let small_jumps = match keys.optional_text("small_jumps")?.as_deref() {
+        Some("diffusion") | None => SmallJumps::Diffusion,
+        Some("dropped") => SmallJumps::Dropped,
+        Some(other) => {
+            return Err(Error::new(format!(
+                "small_jumps must be diffusion or dropped, got {}",
+                quoted(other)
+            )));
+        }
+    };
+    Ok(AnyModel::new(Truncated::new(keys.parameters(&L::default())?, threshold, small_jumps)?))
+}
+
+fn by_time(keys: &mut Keys) -> Result<AnyModel, Error> {
+    let change_times = keys.numbers("change_times")?;
+    Ok(AnyModel::new(Composite::by_time(keys.parts("buckets", law)?, &change_times)?))
 }

@@ -2,12 +2,15 @@
 
 mod catalogue;
 mod inline;
+mod keys;
 
 use std::path::Path;
 
-use jd_core::{AnyModel, Domain, Parameters};
-use jd_math::text::list;
-use serde_json::{Map, Value};
+use jd_core::{AnyModel, Domain, Parameters, RegimeSwitching, Rsjd};
+use serde_json::{Value, json};
+
+use catalogue::MODELS;
+use keys::Keys;
 
 use crate::error::quoted;
 use crate::json::{self, Fields, Strict};
@@ -19,7 +22,8 @@ const MOST_BYTES: usize = 1 << 20;
 /// A named model as a file holds it: `{"format": 1, "model": "heston", "v0": 0.04, ...}`.
 ///
 /// The file is JSON or TOML. It has a key for each of the model's [`Parameters`], and may have a
-/// `format` (1 if missing) and a real-world `drift`. Any other key is an error. What is written
+/// `format` (1 if missing) and a real-world `drift`. A parameter such as `jumps[0].sizes[1]` is at
+/// that path. Any other key is an error. What is written
 /// reads back to the bit.
 ///
 /// ```
@@ -36,25 +40,68 @@ const MOST_BYTES: usize = 1 << 20;
 pub struct ModelFile {
     name: &'static str,
     model: AnyModel,
-    drift: Option<f64>,
+    /// The whole file, with its keys in their standard order.
+    content: Value,
 }
 
 impl ModelFile {
     /// The names of the models that a file can hold.
     pub fn names() -> impl Iterator<Item = &'static str> {
-        catalogue::CATALOGUE.iter().map(|entry| entry.names[0])
+        MODELS.iter().map(|entry| entry.names[0])
     }
 
-    /// The model of this name or alias, with its default values.
+    /// The model of this name or alias, with its default values. Regimes default to the two-state
+    /// absorbing chain.
     ///
     /// # Errors
-    /// If there is none; the message lists the names.
+    /// If there is none, in which case the message lists the names, or it is `composite`, which has
+    /// no default form.
     pub fn named(name: &str) -> Result<Self, Error> {
-        let entry = catalogue::find(name)?;
-        Ok(Self { name: entry.names[0], model: (entry.template)(), drift: None })
+        let chain = RegimeSwitching::default();
+        let content = match catalogue::find(MODELS, "model", name)?.names[0] {
+            "composite" => {
+                return Err(Error::new(
+                    "a composite model has no default form; give one with --start",
+                ));
+            }
+            "rsjd" | "regime-switching" => {
+                json!({ "model": name, "sigmas": chain.sigmas(), "generator": chain.generator().collect::<Vec<_>>(), "initial_regime": 0 })
+            }
+            _ => json!({ "model": name }),
+        };
+        Self::build(content, true)
     }
 
-    /// Reads a command's MODEL argument: a [`Source`], or inline as `name:key=value,key=value`.
+    /// The same model with `count` regimes, and every rate of the generator a parameter. Values are
+    /// kept if the count is unchanged, and are otherwise spread from calm to turbulent.
+    ///
+    /// # Errors
+    /// Unless the model is `rsjd` or `regime-switching`, and `count` is from 1 to 16.
+    pub fn with_regimes(mut self, count: usize) -> Result<Self, Error> {
+        Domain::between(1.0, RegimeSwitching::MOST_REGIMES as f64)
+            .check("the number of regimes", count as f64)?;
+        let present = self.content["sigmas"]
+            .as_array()
+            .ok_or_else(|| Error::new(format!("{} has no regimes to set", self.name)))?;
+        if present.len() != count {
+            self.content["sigmas"] =
+                (1..=count).map(|regime| 0.4 * regime as f64 / count as f64).collect();
+            self.content["generator"] = json!(vec![vec![1.0; count]; count]);
+            self.content["initial_regime"] = 0.into();
+            balance_generators(&mut self.content);
+            self = Self::from_value(self.content)?;
+        }
+        let free = |chain: &RegimeSwitching| chain.clone().with_free_generator();
+        let with_jumps = self.model.downcast_ref().map(|model: &Rsjd| {
+            AnyModel::new(Rsjd::new(free(model.continuous()), model.jumps().clone()))
+        });
+        let model = with_jumps
+            .or_else(|| self.model.downcast_ref().map(|chain| AnyModel::new(free(chain))));
+        Ok(Self { model: model.unwrap_or(self.model), ..self })
+    }
+
+    /// Reads a command's MODEL argument: a [`Source`], or inline as `name:key=value,key=value` or as
+    /// a JSON object.
     ///
     /// # Errors
     /// As [`Source::read`] and [`Self::read`].
@@ -62,7 +109,12 @@ impl ModelFile {
         let source = Source::from_argument(argument);
         let is_no_file = matches!(&source, Source::Path(path) if !path.exists());
         let name = argument.split(':').next().unwrap_or_default();
-        if is_no_file && (argument.contains('=') || catalogue::find(name).is_ok()) {
+        if is_no_file
+            && (argument.contains('=')
+                || argument.starts_with('{')
+                || name == "log-variance"
+                || catalogue::find(MODELS, "model", name).is_ok())
+        {
             return Self::from_inline(argument);
         }
         Self::read(&source.read()?)
@@ -84,56 +136,54 @@ impl ModelFile {
     }
 
     pub(crate) fn from_value(value: Value) -> Result<Self, Error> {
-        let mut fields = Fields::new(value, "a model")?;
-        if let Some(format) =
-            fields.optional_number("format")?.filter(|&format| format != FORMAT as f64)
-        {
-            return Err(Error::new(format!(
-                "format {format} is unknown to this version of jd, which reads format {FORMAT}"
-            )));
-        }
-        let template = match fields.require("model")? {
-            Value::String(name) => Self::named(&name)?,
-            Value::Object(_) => {
-                return Err(Error::new(
-                    "this is a command's report, not a model file; write one with --out",
-                ));
-            }
-            other => return Err(json::wrong_type("model", "a name", &other)),
-        };
-        let drift = fields.optional_number("drift")?;
+        Self::build(value, false)
+    }
 
-        let parameters = template.model.parameters();
-        let names = || parameters.iter().map(|parameter| parameter.name());
-        let with_names = |problem: String| {
-            Error::new(format!("{problem}; {} takes {}", template.name, list(names())))
-        };
-        if let Some(unknown) = fields.keys().find(|&key| !names().any(|name| name == key)) {
-            return Err(with_names(format!("unknown key {}", quoted(unknown))));
+    fn build(value: Value, fills_defaults: bool) -> Result<Self, Error> {
+        if value["model"].is_object() {
+            return Err(Error::new(
+                "this is a command's report, not a model file; write one with --out",
+            ));
         }
-        let absent: Vec<&str> =
-            names().filter(|&name| !fields.keys().any(|key| key == name)).collect();
-        if !absent.is_empty() {
-            return Err(with_names(format!("no value for {}", list(absent))));
-        }
-        let values: Vec<f64> = names().map(|name| fields.number(name)).collect::<Result<_, _>>()?;
-        Self { drift, ..template }.with_values(&values)
+        let mut fields = Fields::new(value, "a model")?;
+        check_format(&mut fields)?;
+        let drift = fields.optional_number("drift")?;
+        let mut keys = Keys::new(fields, fills_defaults);
+        keys.read.insert("format".to_owned(), FORMAT.into());
+        let entry = keys.entry(MODELS, "model")?;
+        let model = (entry.read)(&mut keys)?;
+        keys.finish()?;
+        drift.into_iter().try_fold(
+            Self { name: entry.names[0], model, content: keys.read.into() },
+            Self::with_drift,
+        )
     }
 
     /// The same file with other values, in the order of [`Parameters::parameters`].
     ///
     /// # Errors
     /// As [`Parameters::with_values`].
-    pub fn with_values(self, values: &[f64]) -> Result<Self, Error> {
-        Ok(Self { model: self.model.with_values(values)?, ..self })
+    pub fn with_values(mut self, values: &[f64]) -> Result<Self, Error> {
+        self.model = self.model.with_values(values)?;
+        for parameter in self.model.parameters() {
+            let pointer =
+                format!("/{}", parameter.name().replace(']', "").replace(['[', '.'], "/"));
+            let place = self.content.pointer_mut(&pointer).ok_or_else(|| {
+                Error::new(format!("the file has no place for {}", parameter.name()))
+            })?;
+            *place = parameter.value().into();
+        }
+        balance_generators(&mut self.content);
+        Ok(self)
     }
 
     /// Sets the real-world growth rate per year, which pricing ignores.
     ///
     /// # Errors
     /// If it is not finite.
-    pub fn with_drift(self, drift: f64) -> Result<Self, Error> {
-        Ok(Self { drift: Some(Domain::FINITE.check("drift", drift)?), ..self })
+    pub fn with_drift(mut self, drift: f64) -> Result<Self, Error> {
+        self.content["drift"] = Domain::FINITE.check("drift", drift)?.into();
+        Ok(self)
     }
 
     /// The model's own name, even if it was read by an alias.
@@ -148,33 +198,18 @@ impl ModelFile {
 
     /// The real-world growth rate per year, if the file has one.
     pub fn drift(&self) -> Option<f64> {
-        self.drift
-    }
-
-    fn entries(&self) -> Map<String, Value> {
-        let mut entries = Map::from_iter([
-            ("format".to_owned(), FORMAT.into()),
-            ("model".to_owned(), self.name.into()),
-        ]);
-        let parameters = self.model.parameters();
-        entries.extend(
-            parameters
-                .iter()
-                .map(|parameter| (parameter.name().to_owned(), parameter.value().into())),
-        );
-        entries.extend(self.drift.map(|drift| ("drift".to_owned(), drift.into())));
-        entries
+        self.content["drift"].as_f64()
     }
 
     /// The file as JSON.
     pub fn to_json(&self) -> String {
-        format!("{:#}\n", Value::from(self.entries()))
+        format!("{:#}\n", self.content)
     }
 
     /// The file as TOML.
     pub fn to_toml(&self) -> String {
-        // Numbers and plain names are spelt the same in both formats.
-        self.entries().iter().map(|(key, value)| format!("{key} = {value}\n")).collect()
+        // TOML lacks only null, which reading has removed.
+        toml::to_string(&self.content).unwrap_or_default()
     }
 
     /// Writes TOML if the path ends in `.toml`, and JSON otherwise.
@@ -185,6 +220,30 @@ impl ModelFile {
         let is_toml =
             path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
         write_whole(path, if is_toml { self.to_toml() } else { self.to_json() }.as_bytes())
+    }
+}
+
+fn check_format(fields: &mut Fields) -> Result<(), Error> {
+    match fields.optional_number("format")?.filter(|&format| format != FORMAT as f64) {
+        Some(format) => Err(Error::new(format!(
+            "format {format} is unknown to this version of jd, which reads format {FORMAT}"
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Sets the diagonal of any generator from its other entries, which are the parameters.
+fn balance_generators(content: &mut Value) {
+    for pointer in ["/generator", "/continuous/generator"] {
+        let rows = content.pointer_mut(pointer).and_then(Value::as_array_mut).into_iter().flatten();
+        for (from, row) in rows.filter_map(Value::as_array_mut).enumerate() {
+            let others = row
+                .iter()
+                .enumerate()
+                .filter(|&(to, _)| to != from)
+                .filter_map(|(_, rate)| rate.as_f64());
+            row[from] = others.fold(0.0, |sum, rate| sum - rate).into();
+        }
     }
 }
 

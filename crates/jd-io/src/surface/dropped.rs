@@ -20,6 +20,14 @@ pub enum DropReason {
     AboveUpperBound,
     /// The price is all intrinsic value, or so nearly that rounding hides its volatility.
     NoTimeValue,
+    /// With bids and asks, only out-of-the-money options are fitted.
+    InTheMoney,
+    /// The bid is 0.
+    NoBid,
+    /// The bid is above the ask.
+    Crossed,
+    /// Neither put-call parity nor a spot gives the expiry a forward.
+    NoForward,
 }
 
 impl DropReason {
@@ -33,6 +41,10 @@ impl DropReason {
             Self::BelowLowerBound => "below_lower_bound",
             Self::AboveUpperBound => "above_upper_bound",
             Self::NoTimeValue => "no_time_value",
+            Self::InTheMoney => "in_the_money",
+            Self::NoBid => "no_bid",
+            Self::Crossed => "crossed",
+            Self::NoForward => "no_forward",
         }
     }
 }
@@ -66,7 +78,11 @@ impl DroppedRow {
 pub(super) fn summary(dropped: &[DroppedRow]) -> impl Iterator<Item = String> {
     const LISTED: usize = 10;
     let mut by_reason = BTreeMap::<_, Vec<_>>::new();
-    dropped.iter().for_each(|row| by_reason.entry(row.reason).or_default().push(row));
+    // Half of any chain is in the money, and its far ends have no bid: those are only counted.
+    let remarkable = dropped
+        .iter()
+        .filter(|row| !matches!(row.reason, DropReason::InTheMoney | DropReason::NoBid));
+    remarkable.for_each(|row| by_reason.entry(row.reason).or_default().push(row));
     by_reason.into_values().map(|rows| {
         let first = format!("dropped line {}: {}", rows[0].line, rows[0].detail);
         let mut lines: Vec<String> =

@@ -21,10 +21,12 @@ pub(super) const MATURITY: Field = Field(&[
     "years",
 ]);
 const DAYS: Field = Field(&["days", "dte", "days_to_expiry", "days_to_maturity"]);
-const STRIKE: Field = Field(&["strike", "k", "strike_price"]);
+pub(super) const STRIKE: Field = Field(&["strike", "k", "strike_price"]);
 pub(super) const VOL: Field =
     Field(&["implied_vol", "iv", "vol", "implied_volatility", "impl_vol", "volatility", "sigma"]);
 const PRICE: Field = Field(&["price", "option_price", "premium", "mid"]);
+pub(super) const BID: Field = Field(&["bid", "best_bid", "bid_price"]);
+pub(super) const ASK: Field = Field(&["ask", "offer", "best_offer", "best_ask", "ask_price"]);
 const TYPE: Field = Field(&["type", "option_type", "call_put", "put_call", "cp_flag", "cp"]);
 const SPOT: Field = Field(&["spot", "s", "s0", "spot_price", "underlying_price"]);
 const FORWARD: Field = Field(&["forward", "fwd", "forward_price"]);
@@ -33,8 +35,10 @@ pub(super) const RATE: Field =
 const DISCOUNT: Field = Field(&["discount", "discount_factor", "df"]);
 pub(super) const DIVIDEND: Field = Field(&["dividend", "q", "dividend_yield", "div_yield", "div"]);
 const WEIGHT: Field = Field(&["weight"]);
-pub(super) const FIELDS: [Field; 12] =
-    [MATURITY, DAYS, STRIKE, VOL, PRICE, TYPE, SPOT, FORWARD, RATE, DISCOUNT, DIVIDEND, WEIGHT];
+pub(super) const FIELDS: [Field; 14] = [
+    MATURITY, DAYS, STRIKE, VOL, PRICE, BID, ASK, TYPE, SPOT, FORWARD, RATE, DISCOUNT, DIVIDEND,
+    WEIGHT,
+];
 
 const DAYS_PER_YEAR: f64 = 365.0;
 
@@ -68,10 +72,15 @@ impl<'a> Layout<'a> {
         given.dividend.map(|dividend| Domain::FINITE.check("dividend", dividend)).transpose()?;
 
         let has = |field| table.column(field).is_some();
-        let has_forward = has(FORWARD) && given.spot.is_none() && given.dividend.is_none();
+        let is_chain = has(BID) && has(ASK) && has(TYPE);
+        let has_forward =
+            !is_chain && has(FORWARD) && given.spot.is_none() && given.dividend.is_none();
         let is_superseded = |field| match field {
             DAYS => has(MATURITY),
-            PRICE | TYPE => has(VOL),
+            VOL => is_chain,
+            PRICE => is_chain || has(VOL),
+            BID | ASK => !is_chain,
+            TYPE => has(VOL) && !is_chain,
             SPOT => given.spot.is_some(),
             FORWARD => !has_forward,
             RATE => given.rate.is_some() || has(DISCOUNT),
@@ -93,7 +102,7 @@ impl<'a> Layout<'a> {
         if !table.unknown_titles().is_empty() {
             warnings.push(format!("ignored columns: {}", layout.unknown_titles()));
         }
-        let needs_rate = !(has_forward && has(VOL));
+        let needs_rate = !(is_chain || (has_forward && has(VOL)));
         if needs_rate && !(given.rate.is_some() || has(RATE) || has(DISCOUNT)) {
             warnings.push(
                 "there is no rate column and no --rate, so the rate is taken as 0".to_owned(),
@@ -115,11 +124,11 @@ impl<'a> Layout<'a> {
             (uses(MATURITY) || uses(DAYS), "a `maturity` column, in years"),
             (uses(STRIKE), "a `strike` column"),
             (
-                uses(VOL) || (uses(PRICE) && uses(TYPE)),
-                "an `implied_vol` column (or `price` and `type`)",
+                uses(VOL) || uses(BID) || (uses(PRICE) && uses(TYPE)),
+                "an `implied_vol` column (or `type` with `price`, or with `bid` and `ask`)",
             ),
             (
-                uses(SPOT) || uses(FORWARD) || self.given.spot.is_some(),
+                uses(SPOT) || uses(BID) || uses(FORWARD) || self.given.spot.is_some(),
                 "a `spot` or `forward` column (or --spot)",
             ),
         ];
@@ -153,10 +162,12 @@ impl<'a> Layout<'a> {
     }
 
     /// The field's number, or `None` if it has no column in use.
-    fn optional(&self, row: &Row, field: Field) -> Result<Option<f64>, Skip> {
+    pub(super) fn optional(&self, row: &Row, field: Field) -> Result<Option<f64>, Skip> {
         let Some(column) = self.column(field) else { return Ok(None) };
         let reading = self.table.number(row, column)?.ok_or_else(|| missing(field))?;
-        if reading.is_percent && [STRIKE, PRICE, SPOT, FORWARD, MATURITY, DAYS].contains(&field) {
+        if reading.is_percent
+            && [STRIKE, PRICE, BID, ASK, SPOT, FORWARD, MATURITY, DAYS].contains(&field)
+        {
             return Err(Error::new(format!("{} cannot be a percentage", field.name())).into());
         }
         Ok(Some(if field == DAYS || column.unit == Some(Unit::Days) {
@@ -166,57 +177,84 @@ impl<'a> Layout<'a> {
         }))
     }
 
-    fn required(&self, row: &Row, field: Field) -> Result<f64, Skip> {
+    pub(super) fn required(&self, row: &Row, field: Field) -> Result<f64, Skip> {
         self.optional(row, field)?.ok_or_else(|| missing(field))
     }
 
+    /// Whether the rows have bids and asks, and so get their forwards from parity.
+    pub(super) fn is_chain(&self) -> bool {
+        self.column(BID).is_some()
+    }
+
     pub(super) fn quote(&self, row: &Row) -> Result<Quote, Skip> {
-        if row.is_note {
-            return Err(Skip::Drop(DropReason::Note, "it is text, not a quote".to_owned()));
-        }
-        let (expiry, strike) = (self.expiry(row)?, self.required(row, STRIKE)?);
-        let weight = self.optional(row, WEIGHT)?.unwrap_or(1.0);
-        if weight == 0.0 {
-            return Err(Skip::Drop(DropReason::ZeroWeight, "its weight is 0".to_owned()));
-        }
+        let (weight, expiry, strike) =
+            (self.weight(row)?, self.expiry(row)?, self.required(row, STRIKE)?);
         let quote = match self.optional(row, VOL)? {
-            Some(vol) => Quote::from_vol(vol, strike, &expiry)?,
+            Some(vol) => Quote::from_vol(vol, strike, &expiry),
             None => Quote::from_price(
                 self.option_type(row)?,
                 self.required(row, PRICE)?,
                 strike,
                 &expiry,
-            )
-            .map_err(unpriceable)?,
+            ),
         };
-        Ok(quote.with_weight(weight)?)
+        Ok(quote.map_err(unpriceable)?.with_weight(weight)?)
+    }
+
+    /// The weight of a row that counts at all.
+    pub(super) fn weight(&self, row: &Row) -> Result<f64, Skip> {
+        if row.is_note {
+            return Err(Skip::Drop(DropReason::Note, "it is text, not a quote".to_owned()));
+        }
+        match self.optional(row, WEIGHT)?.unwrap_or(1.0) {
+            0.0 => Err(Skip::Drop(DropReason::ZeroWeight, "its weight is 0".to_owned())),
+            weight => Ok(weight),
+        }
+    }
+
+    pub(super) fn maturity(&self, row: &Row) -> Result<f64, Skip> {
+        match self.required(row, if self.column(DAYS).is_some() { DAYS } else { MATURITY })? {
+            0.0 => Err(Skip::Drop(DropReason::Expired, "its maturity is 0".to_owned())),
+            maturity => Ok(Domain::POSITIVE.check("maturity", maturity)?),
+        }
+    }
+
+    pub(super) fn spot(&self, row: &Row) -> Result<Option<f64>, Skip> {
+        Ok(self
+            .optional(row, SPOT)?
+            .or(self.given.spot)
+            .map(|spot| Domain::POSITIVE.check("spot", spot))
+            .transpose()?)
+    }
+
+    /// The zero rate, if a column or the caller gives it.
+    pub(super) fn rate(&self, row: &Row, maturity: f64) -> Result<Option<f64>, Skip> {
+        Ok(match self.optional(row, DISCOUNT)? {
+            Some(discount) => {
+                Some(Curve::from_discount_factors(&[maturity], &[discount])?.short_rate())
+            }
+            None => self.optional(row, RATE)?.or(self.given.rate),
+        })
     }
 
     fn expiry(&self, row: &Row) -> Result<Expiry, Skip> {
-        let maturity =
-            self.required(row, if self.column(DAYS).is_some() { DAYS } else { MATURITY })?;
-        if maturity == 0.0 {
-            return Err(Skip::Drop(DropReason::Expired, "its maturity is 0".to_owned()));
-        }
-        Domain::POSITIVE.check("maturity", maturity)?;
-        let rates = match self.optional(row, DISCOUNT)? {
-            Some(discount) => Curve::from_discount_factors(&[maturity], &[discount])?,
-            None => Curve::flat(self.optional(row, RATE)?.or(self.given.rate).unwrap_or(0.0))?,
-        };
+        let maturity = self.maturity(row)?;
+        let (rates, spot) =
+            (Curve::flat(self.rate(row, maturity)?.unwrap_or(0.0))?, self.spot(row)?);
         if let Some(forward) = self.optional(row, FORWARD)? {
             let expiry =
                 Expiry::new(maturity, forward)?.with_discount(rates.discount(maturity)?)?;
-            return Ok(self
-                .optional(row, SPOT)?
-                .map_or(Ok(expiry), |spot| expiry.with_spot(spot))?);
+            return Ok(spot.map_or(Ok(expiry), |spot| expiry.with_spot(spot))?);
         }
-        let spot = self.given.spot.map_or_else(|| self.required(row, SPOT), Ok)?;
         let dividends =
             Curve::flat(self.optional(row, DIVIDEND)?.or(self.given.dividend).unwrap_or(0.0))?;
-        Ok(Market::new(spot)?.with_rates(rates).with_dividends(dividends).expiry(maturity)?)
+        Ok(Market::new(spot.ok_or_else(|| missing(SPOT))?)?
+            .with_rates(rates)
+            .with_dividends(dividends)
+            .expiry(maturity)?)
     }
 
-    fn option_type(&self, row: &Row) -> Result<OptionType, Skip> {
+    pub(super) fn option_type(&self, row: &Row) -> Result<OptionType, Skip> {
         let cell = self
             .column(TYPE)
             .and_then(|column| self.table.text(row, column))
@@ -234,12 +272,13 @@ fn missing(field: Field) -> Skip {
 }
 
 /// A price without an implied volatility drops its row; any other fault stops the read.
-fn unpriceable(error: jd_calib::Error) -> Skip {
+pub(super) fn unpriceable(error: jd_calib::Error) -> Skip {
     let reason = match &error {
         jd_calib::Error::Core(jd_core::Error::PriceTooLow { .. }) => DropReason::BelowLowerBound,
         jd_calib::Error::Core(jd_core::Error::PriceTooHigh { .. }) => DropReason::AboveUpperBound,
         jd_calib::Error::Core(jd_core::Error::NoTimeValue { .. })
-        | jd_calib::Error::ImpreciseQuote { .. } => DropReason::NoTimeValue,
+        | jd_calib::Error::ImpreciseQuote { .. }
+        | jd_calib::Error::WorthlessQuote { .. } => DropReason::NoTimeValue,
         _ => return error.into(),
     };
     Skip::Drop(reason, error.to_string())

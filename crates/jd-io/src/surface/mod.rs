@@ -1,7 +1,9 @@
 //! The tidy surface file: one quote a row.
 
+mod chain;
 mod dropped;
 mod layout;
+mod plausibility;
 mod units;
 
 use jd_calib::Surface;
@@ -20,6 +22,7 @@ use crate::{Document, Error};
 /// | `maturity` | Years to expiry; or `days`, of which 365 make a year |
 /// | `strike` | In money |
 /// | `implied_vol` | A decimal; or `price` with `type` (`call` or `put`) |
+/// | `bid`, `ask` | With `type`, in place of either: see [`jd_calib::ChainReader`] |
 /// | `spot` | In money; or `forward` |
 /// | `rate`, `dividend` | Optional: continuously compounded decimals to that maturity; or `discount` |
 /// | `weight` | Optional: the weight of the squared error |
@@ -75,9 +78,14 @@ impl SurfaceReader {
         units::check(&table, &layout, &mut warnings)?;
 
         let (mut quotes, mut dropped) = (Vec::new(), Vec::new());
-        for row in table.rows() {
-            match layout.quote(row) {
-                Ok(quote) => quotes.push(quote),
+        let outcomes = if layout.is_chain() {
+            chain::quotes(table.rows(), &layout, self, &mut warnings)?
+        } else {
+            table.rows().iter().map(|row| layout.quote(row)).collect()
+        };
+        for (row, outcome) in table.rows().iter().zip(outcomes) {
+            match outcome {
+                Ok(quote) => quotes.push((row.line, quote)),
                 Err(Skip::Drop(reason, detail)) => {
                     dropped.push(DroppedRow { line: row.line, reason, detail })
                 }
@@ -93,10 +101,14 @@ impl SurfaceReader {
                 None => Error::new("there are no quotes under the header"),
             });
         }
-        warnings.extend(dropped::summary(&dropped));
+        warnings.extend(dropped::summary(&dropped).chain(plausibility::warnings(&quotes)));
         let warnings =
             warnings.into_iter().map(|warning| format!("{}: {warning}", document.name())).collect();
-        Ok(SurfaceFile { surface: Surface::new(quotes)?, dropped, warnings })
+        Ok(SurfaceFile {
+            surface: Surface::new(quotes.into_iter().map(|(_, quote)| quote).collect())?,
+            dropped,
+            warnings,
+        })
     }
 }
 

@@ -3,6 +3,7 @@
 use csv::{Reader, ReaderBuilder, StringRecord, Trim};
 use jd_math::text::list;
 
+use super::number::Spelling;
 use crate::Error;
 use crate::error::quoted;
 
@@ -124,6 +125,26 @@ impl Header {
         Ok(())
     }
 
+    /// Refuses rows of data above the header, which would be lost as titles.
+    pub(super) fn check_preamble(&self, text: &str) -> Result<(), Error> {
+        let is_data = |record: StringRecord| {
+            let cells = self.columns.iter().filter_map(|column| record.get(column.position));
+            cells.filter(|cell| Spelling::of(cell).is_number()).count()
+                >= (self.columns.len() - 1).max(2)
+        };
+        let mut above = (1..self.line).zip(text.lines());
+        match above
+            .find(|(_, content)| reader(content, self.delimiter).records().flatten().any(is_data))
+        {
+            Some((line, _)) => Err(Error::new(format!(
+                "this looks like data, but the header is below it on line {}; move the header up",
+                self.line
+            ))
+            .at_line(line)),
+            None => Ok(()),
+        }
+    }
+
     /// Whether a row is the header again, as in files that were joined.
     pub(super) fn is_repeated_by(&self, record: &StringRecord) -> bool {
         self.columns.iter().all(|column| {
@@ -156,7 +177,7 @@ impl Header {
         }
         if record.len() < titles && !is_note {
             return Err(Error::new(format!(
-                "{} cells under {titles} titles; is the row cut short?",
+                "cells for only {} of the {titles} titles; is the row cut short?",
                 record.len()
             )));
         }

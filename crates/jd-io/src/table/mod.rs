@@ -42,6 +42,7 @@ impl Table {
     /// Finds the delimiter and the header that name the most of `fields`, and reads what follows.
     pub(crate) fn read(document: &Document, fields: &[Field]) -> Result<Self, Error> {
         let header = Header::find(document.text(), fields)?;
+        header.check_preamble(document.text())?;
         let mut reader = header::reader(&document.text()[header.end..], header.delimiter);
         let (mut record, mut rows) = (StringRecord::new(), Vec::new());
         let mut lines = LineCounter { text: document.text(), offset: 0, line: 1 };

@@ -61,6 +61,12 @@ impl<'a> Spelling<'a> {
             .then_some((whole, fraction))
     }
 
+    pub(super) fn is_number(&self) -> bool {
+        [DecimalMark::Point, DecimalMark::Comma]
+            .into_iter()
+            .any(|mark| self.value(mark, false).is_some())
+    }
+
     /// The one mark under which the cell is a number.
     pub(super) fn only_mark(&self) -> Option<DecimalMark> {
         match (self.parts(DecimalMark::Point), self.parts(DecimalMark::Comma)) {

@@ -31,14 +31,17 @@
 mod complex;
 mod dispatch;
 mod exponential;
+mod matrix_exponential;
 mod pair;
 mod real;
+mod remainders;
 mod slices;
 mod trigonometric;
 mod vector;
 
 pub use complex::Complex;
 pub use dispatch::{InstructionSet, Kernel, run};
+pub use matrix_exponential::MatrixExponential;
 pub use pair::Pair;
 pub use real::{Mask, Real, polynomial};
 pub use slices::{exp_in_place, ln_in_place};

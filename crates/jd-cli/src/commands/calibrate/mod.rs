@@ -6,7 +6,7 @@ use std::ffi::OsString;
 use std::ops::RangeInclusive;
 
 use clap::{Args, ValueEnum};
-use jd_calib::{Calibrator, Objective};
+use jd_calib::{Calibrator, Objective, Optimizer, StopReason};
 use jd_core::Parameters;
 use jd_io::{ModelFile, Source, SurfaceFile, SurfaceReader};
 
@@ -19,15 +19,17 @@ pub(crate) struct Calibrate {
     #[arg(help = format!("The model to fit: {}", ModelFile::names().collect::<Vec<_>>().join(", ")))]
     name: String,
 
-    /// A table with the columns maturity, strike, implied_vol, rate and spot
+    /// A table with the columns maturity, strike, implied_vol, rate and spot; or maturity, strike,
+    /// type, bid and ask
     quotes: OsString,
 
-    /// Start from this model alone (a file, or inline), instead of from several starts
+    /// Start from this model alone (a file, or inline), instead of from several starts. With
+    /// --starts or a global --optimizer it gives only the form, as a composite needs
     #[arg(long, value_name = "MODEL")]
     start: Option<String>,
 
-    /// The number of starts [default: three for each free parameter]
-    #[arg(long, value_name = "N", conflicts_with = "start")]
+    /// The number of starts [default: three for each free parameter; four after a global search]
+    #[arg(long, value_name = "N")]
     starts: Option<usize>,
 
     /// Hold a parameter at a value; repeat the flag, or separate by commas
@@ -38,7 +40,26 @@ pub(crate) struct Calibrate {
     #[arg(long, value_name = "KEY=LOW..HIGH", value_delimiter = ',', value_parser = bounded)]
     bound: Vec<Setting<RangeInclusive<f64>>>,
 
-    /// The errors whose squares are minimised
+    /// For rsjd and regime-switching: this many regimes with a free generator [default: two, the
+    /// second absorbing]
+    #[arg(long, value_name = "N")]
+    regimes: Option<usize>,
+
+    /// Regularise towards this model, of the same form: by relative entropy for its jumps
+    #[arg(long, value_name = "MODEL")]
+    prior: Option<String>,
+
+    /// The weight of the distance from the prior, against the mean of the objective's terms
+    #[arg(
+        long,
+        value_name = "WEIGHT",
+        default_value = "1e-5",
+        requires = "prior",
+        allow_hyphen_values = true
+    )]
+    prior_weight: f64,
+
+    /// The errors to minimise
     #[arg(long, default_value = "vol")]
     objective: ObjectiveName,
 
@@ -60,16 +81,26 @@ pub(crate) struct Calibrate {
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum ObjectiveName {
-    /// Implied volatility errors
+    /// Squared implied volatility errors
     Vol,
-    /// Price errors
+    /// Squared price errors
     Price,
+    /// Squared price errors over the bid-ask spread
+    BidAsk,
+    /// Absolute price errors
+    Absolute,
+    /// Absolute price errors over the market's price
+    Relative,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum OptimizerName {
     /// Levenberg-Marquardt inside the bounds
     Lm,
+    /// Simulated annealing, then Levenberg-Marquardt
+    Annealing,
+    /// Differential evolution, then Levenberg-Marquardt
+    Evolution,
 }
 
 #[derive(Clone, Debug)]
@@ -103,16 +134,16 @@ fn bounded(text: &str) -> Result<Setting<RangeInclusive<f64>>, String> {
 impl Calibrate {
     pub(super) fn run(self, common: &Common) -> Outcome {
         let template = self.template()?;
-        let calibrator = self.calibrator()?;
+        let calibrator = self.calibrator(&template)?.with_seed(common.seed);
         let source = Source::from_argument(&self.quotes);
         common.protect(&source)?;
         let quotes = self.read(&source)?;
 
         let fit = match (self.optimizer, &self.start) {
-            (OptimizerName::Lm, Some(_)) => {
+            (OptimizerName::Lm, Some(_)) if self.starts.is_none() => {
                 calibrator.fit_from(template.model(), quotes.surface())?
             }
-            (OptimizerName::Lm, None) => calibrator.fit(template.model(), quotes.surface())?,
+            _ => calibrator.fit(template.model(), quotes.surface())?,
         };
         let fitted = template.with_values(&fit.model().values())?;
         let mut warnings = [self.carry.doubts(), quotes.warnings().to_vec()].concat();
@@ -134,26 +165,45 @@ impl Calibrate {
                     return Ok(out.map_or(Ok(()), |path| fitted.write(path))?);
                 }
                 let unwritten = out.map(|path| format!("{} was not written", path.display()));
-                Err(Failure::no_answer("the fit did not converge; raise --max-iterations, fix a parameter, or give another --start").with_hints(unwritten))
+                let remedy = if fit.stop_reason() == StopReason::IterationLimit {
+                    "raise --max-iterations"
+                } else {
+                    "check the quotes with the worst errors"
+                };
+                Err(Failure::no_answer(format!(
+                    "the fit did not converge; {remedy}, fix a parameter, or give another --start"
+                ))
+                .with_hints(unwritten))
             }
         }
     }
 
     fn template(&self) -> Outcome<ModelFile> {
-        let named = ModelFile::named(&self.name)?;
-        let Some(start) = &self.start else { return Ok(named) };
-        let start = ModelFile::from_argument(start)?;
-        if start.name() != named.name() {
-            return Err(Failure::bad_input(format!(
-                "--start is a {} model, but the fit is of {}",
-                start.name(),
-                named.name()
-            )));
+        match &self.start {
+            Some(start) => self.model_argument("--start", start),
+            None => Ok(self
+                .regimes
+                .into_iter()
+                .try_fold(ModelFile::named(&self.name)?, ModelFile::with_regimes)?),
         }
-        Ok(start)
     }
 
-    fn calibrator(&self) -> Outcome<Calibrator> {
+    /// The model of a flag, which must be of the kind that is fitted.
+    fn model_argument(&self, flag: &str, argument: &str) -> Outcome<ModelFile> {
+        let file = ModelFile::from_argument(argument)?;
+        if !self.name.eq_ignore_ascii_case(file.name())
+            && ModelFile::named(&self.name)?.name() != file.name()
+        {
+            return Err(Failure::bad_input(format!(
+                "{flag} is a {} model, but the fit is of {}",
+                file.name(),
+                self.name
+            )));
+        }
+        Ok(self.regimes.into_iter().try_fold(file, ModelFile::with_regimes)?)
+    }
+
+    fn calibrator(&self, template: &ModelFile) -> Outcome<Calibrator> {
         let keys: Vec<&str> = self
             .fix
             .iter()
@@ -171,7 +221,32 @@ impl Calibrate {
         let mut calibrator = Calibrator::default().with_objective(match self.objective {
             ObjectiveName::Vol => Objective::Vol,
             ObjectiveName::Price => Objective::Price,
+            ObjectiveName::BidAsk => Objective::BidAsk,
+            ObjectiveName::Absolute => Objective::AbsolutePrice,
+            ObjectiveName::Relative => Objective::RelativePrice,
         });
+        calibrator = calibrator.with_optimizer(match self.optimizer {
+            OptimizerName::Lm => Optimizer::LevenbergMarquardt,
+            OptimizerName::Annealing => Optimizer::Annealing,
+            OptimizerName::Evolution => Optimizer::Evolution,
+        });
+        if let Some(prior) = &self.prior {
+            let prior = self.model_argument("--prior", prior)?;
+            let names = |file: &ModelFile| {
+                file.model()
+                    .parameters()
+                    .iter()
+                    .map(|parameter| parameter.name().to_owned())
+                    .collect::<Vec<_>>()
+            };
+            if names(&prior) != names(template) {
+                return Err(Failure::bad_input(format!(
+                    "--prior must have the parameters of the fit: {}",
+                    names(template).join(", ")
+                )));
+            }
+            calibrator = calibrator.with_prior(prior.model(), self.prior_weight);
+        }
         calibrator = self
             .fix
             .iter()

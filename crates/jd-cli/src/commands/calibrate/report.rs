@@ -18,9 +18,14 @@ pub(super) fn text(
     quotes: &SurfaceFile,
     source: &Source,
 ) -> String {
-    let dropped = match quotes.dropped().len() {
-        0 => String::new(),
-        count => format!(" ({} dropped)", counted(count, "row")),
+    let reasons: Vec<String> = dropped(quotes)
+        .iter()
+        .map(|(reason, count)| format!("{count} {}", reason.replace('_', " ")))
+        .collect();
+    let dropped = if reasons.is_empty() {
+        String::new()
+    } else {
+        format!("\nRows dropped: {}", reasons.join(", "))
     };
     let heading = format!(
         "{} fitted to {} from {source}{dropped}",
@@ -38,15 +43,26 @@ pub(super) fn text(
 
     let error =
         format!("RMS vol error {:.7} ({:.3} vol points)", fit.rmse_vol(), 100.0 * fit.rmse_vol());
+    let spreads = fit.spread_fit().map_or(String::new(), |spreads| {
+        let verdict = if spreads.is_accepted() { "inside" } else { "outside" };
+        let (share, ratio) = (100.0 * spreads.share_inside(), significant(spreads.error_ratio(), 3));
+        format!("\n{share:.1}% of model prices are between bid and ask; on average the model is {verdict} the spreads (ratio {ratio})")
+    });
     let verdict = if fit.converged() { "Converged" } else { "NOT CONVERGED" };
     let (iterations, starts) =
         (counted(fit.iterations(), "iteration"), counted(fit.starts(), "start"));
     let met = fit.model().diagnostics().into_iter().filter(Diagnostic::holds);
     let conditions: String = met.map(|condition| format!("Note: {condition}\n")).collect();
     format!(
-        "{heading}\n\n{parameters}\n{expiries}\n{error}\n{verdict} after {iterations}, from {starts}: {}\n{conditions}",
+        "{heading}\n\n{parameters}\n{expiries}\n{error}{spreads}\n{verdict} after {iterations}, from {starts}: {}\n{conditions}",
         fit.stop_reason()
     )
+}
+
+fn dropped(quotes: &SurfaceFile) -> BTreeMap<&'static str, usize> {
+    let mut counts = BTreeMap::new();
+    quotes.dropped().iter().for_each(|row| *counts.entry(row.reason().key()).or_default() += 1);
+    counts
 }
 
 fn counted(count: usize, noun: &str) -> String {
@@ -56,7 +72,7 @@ fn counted(count: usize, noun: &str) -> String {
 fn parameter_row(parameter: &ParameterFit) -> [String; 4] {
     let remark = match (parameter.status(), parameter.standard_error()) {
         (ParameterStatus::Free, Some(_)) => String::new(),
-        (ParameterStatus::Free, None) => "not determined".to_owned(),
+        (ParameterStatus::Free, None) => "see the warnings".to_owned(),
         (status, _) => status.to_string(),
     };
     let error = parameter.standard_error().map_or("-".to_owned(), |error| significant(error, 2));
@@ -75,8 +91,6 @@ fn expiry_row(fit: &ExpiryFit) -> [String; 6] {
 }
 
 pub(super) fn json(file: &ModelFile, fit: &Fit<AnyModel>, quotes: &SurfaceFile) -> Outcome<Value> {
-    let mut dropped = BTreeMap::<_, usize>::new();
-    quotes.dropped().iter().for_each(|row| *dropped.entry(row.reason().key()).or_default() += 1);
     let by_name = |value: fn(&ParameterFit) -> Option<Value>| -> Map<String, Value> {
         fit.parameters()
             .iter()
@@ -87,7 +101,7 @@ pub(super) fn json(file: &ModelFile, fit: &Fit<AnyModel>, quotes: &SurfaceFile) 
         "model": model_json(file)?,
         "rmse_vol": fit.rmse_vol(),
         "quotes_used": fit.quotes().len(),
-        "quotes_dropped": dropped,
+        "quotes_dropped": dropped(quotes),
         "converged": fit.converged(),
         "stop_reason": stop_key(fit.stop_reason()),
         "iterations": fit.iterations(),
@@ -101,6 +115,9 @@ pub(super) fn json(file: &ModelFile, fit: &Fit<AnyModel>, quotes: &SurfaceFile) 
         "expiries": fit.expiries().iter().map(expiry_json).collect::<Value>(),
         "residuals": fit.quotes().iter().map(quote_json).collect::<Value>(),
     });
+    if let Some(spreads) = fit.spread_fit() {
+        report["inside_spread"] = json!({ "share": spreads.share_inside(), "error_ratio": spreads.error_ratio(), "accepted": spreads.is_accepted() });
+    }
     for diagnostic in fit.model().diagnostics() {
         if let Diagnostic::Feller { margin, .. } = diagnostic {
             report["feller"] = json!({ "holds": diagnostic.holds(), "margin": margin });

@@ -19,31 +19,6 @@ use jd_math::simd::{Complex, Mask, Real};
 use super::HestonParameters;
 use crate::models::formula::{Formula, GradientFormula, brownian};
 
-/// Below this modulus of `DT`, or of `w − 1`, a series replaces a difference.
-const SERIES_RADIUS: f64 = 0.125;
-
-/// `(1 − x + x²/2 − e⁻ˣ) / x³`, whose coefficients are `(−1)ⁿ / (n + 3)!`.
-const EXPONENTIAL_REMAINDER: [f64; 9] = {
-    let mut coefficients = [1.0 / 6.0; 9];
-    let mut n = 1;
-    while n < coefficients.len() {
-        coefficients[n] = -coefficients[n - 1] / (n + 3) as f64;
-        n += 1;
-    }
-    coefficients
-};
-
-/// `(x − ln(1 + x)) / x²`, whose coefficients are `(−1)ⁿ / (n + 2)`.
-const LOGARITHM_REMAINDER: [f64; 16] = {
-    let mut coefficients = [0.0; 16];
-    let mut n = 0;
-    while n < coefficients.len() {
-        coefficients[n] = if n % 2 == 0 { 1.0 } else { -1.0 } / (n + 2) as f64;
-        n += 1;
-    }
-    coefficients
-};
-
 impl HestonParameters {
     /// `D²` in powers of `z`, where its two `z²` terms do not cancel at `|ρ| = 1`.
     #[inline(always)]
@@ -98,7 +73,7 @@ impl Exponent {
     fn decay<R: Real>(&self, d: Complex<R>) -> Decay<R> {
         let t = self.maturity;
         let x = d * t;
-        let near = x.norm_sqr().below(SERIES_RADIUS * SERIES_RADIUS);
+        let near = x.is_near_zero();
         let e = (-x).exp();
         let half_inverse = d.recip() * 0.5;
         let f = (-e + 1.0) * half_inverse;
@@ -107,7 +82,7 @@ impl Exponent {
         if !near.any() {
             return far;
         }
-        let third = x.polynomial(&EXPONENTIAL_REMAINDER);
+        let third = (-x).exp_remainder_series();
         let second = -(x * third) + 0.5;
         let lag = x * second * t;
         Decay {
@@ -142,7 +117,7 @@ impl Exponent {
         let decay = self.decay(d);
         let w = beta_plus_d.mul_add(decay.f, decay.e);
         let excess = y * decay.f * (xi * xi);
-        let near = excess.norm_sqr().below(SERIES_RADIUS * SERIES_RADIUS);
+        let near = excess.is_near_zero();
         let (mut integral, mut log_remainder) = (z, z);
         if !near.all() {
             let log_w = w.ln();
@@ -151,7 +126,7 @@ impl Exponent {
             log_remainder = (excess - log_w) * inverse * inverse;
         }
         if near.any() {
-            let series = excess.polynomial(&LOGARITHM_REMAINDER);
+            let series = excess.ln_remainder_series();
             log_remainder = Complex::select(near, series, log_remainder);
             integral = Complex::select(
                 near,

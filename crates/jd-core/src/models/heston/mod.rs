@@ -14,7 +14,7 @@ use super::formula::{Formula, GradientFormula};
 use crate::interface::fixed_values;
 use crate::{
     CharacteristicFunction, Complex64, Cumulants, Diagnostic, Domain, Error, MomentRange,
-    NormalMixture, Parameter, ParameterGradient, Parameters, Scaling,
+    NormalMixture, Parameter, ParameterGradient, Parameters, Scaling, VarianceSde,
 };
 
 /// The stochastic variance model of Heston (1993).
@@ -121,6 +121,29 @@ impl CharacteristicFunction for Heston {
         self.0
             .is_deterministic()
             .then(|| NormalMixture::single(self.average_variance(maturity) * maturity))
+    }
+}
+
+impl VarianceSde for Heston {
+    fn initial_factor(&self) -> f64 {
+        self.0.v0
+    }
+
+    /// The factor, or 0 where a discrete scheme has made it negative.
+    fn variance(&self, factor: f64) -> f64 {
+        factor.max(0.0)
+    }
+
+    fn factor_drift(&self, factor: f64) -> f64 {
+        self.0.kappa * (self.0.theta - self.variance(factor))
+    }
+
+    fn factor_volatility(&self, factor: f64) -> f64 {
+        self.0.xi * self.variance(factor).sqrt()
+    }
+
+    fn correlation(&self) -> f64 {
+        self.0.rho
     }
 }
 

@@ -5,10 +5,11 @@ use std::ops::Range;
 use jd_math::special::ln_poisson_probability;
 
 use super::JumpLaw;
+use super::law::divergence;
 use crate::interface::NormalTerm;
 use crate::{
-    CharacteristicFunction, Complex64, Cumulants, Domain, Error, MomentRange, NormalMixture,
-    Parameter, ParameterGradient, Parameters, Scaling,
+    CharacteristicFunction, Complex64, Cumulants, Domain, Error, Markov, MomentRange, NormalJump,
+    NormalMixture, Parameter, ParameterGradient, Parameters, Scaling,
 };
 
 /// Independent jumps at Poisson times, with the drift that keeps the price a martingale.
@@ -88,19 +89,33 @@ impl<L: JumpLaw> CharacteristicFunction for CompoundPoisson<L> {
         let Some(jumps) = self.expected_jumps(maturity) else {
             return Some(NormalMixture::single(0.0));
         };
-        let law = self.law.as_normal()?;
-        // Puts need the likely counts of the forward measure, calls those of the asset's own.
-        let tilted = jumps * libm::exp(law.log_growth());
-        let (low, high) =
-            (likely_counts(jumps.min(tilted), tail)?, likely_counts(jumps.max(tilted), tail)?);
-        let counts = low.clone().chain(high.start.max(low.end)..high.end);
-        let term = |count| NormalTerm {
-            log_weight: ln_poisson_probability(count, jumps),
-            log_growth: count as f64 * law.log_growth() - jumps * law.mean_relative_jump(),
-            variance: count as f64 * law.vol() * law.vol(),
-        };
-        Some(NormalMixture::new(counts.map(term).collect(), tail))
+        // The jumps of each component arrive independently of the others.
+        let components = self.law.normal_components()?;
+        let share = 0.5 * tail / components.len() as f64;
+        components.iter().try_fold(NormalMixture::single(0.0), |sum, (probability, law)| {
+            sum.plus(by_count(probability * jumps, law, share)?, share)
+        })
     }
+
+    fn markov(&self) -> Option<Markov<'_>> {
+        Some(Markov::levy(self))
+    }
+}
+
+/// Normal jumps, given their Poisson number with mean `jumps`.
+fn by_count<'a>(jumps: f64, law: &NormalJump, tail: f64) -> Option<NormalMixture<'a>> {
+    // Puts need the likely counts of the forward measure, calls those of the asset's own.
+    let tilted = jumps * libm::exp(law.log_growth());
+    let (low, high) =
+        (likely_counts(jumps.min(tilted), tail)?, likely_counts(jumps.max(tilted), tail)?);
+    let counts = low.clone().chain(high.start.max(low.end)..high.end);
+    let term = |count| NormalTerm {
+        log_weight: ln_poisson_probability(count, jumps),
+        log_growth: count as f64 * law.log_growth() - jumps * law.mean_relative_jump(),
+        variance: count as f64 * law.vol() * law.vol(),
+        coarse_share: 1.0,
+    };
+    Some(NormalMixture::new(counts.map(term).collect(), tail))
 }
 
 /// The counts that hold all but `tail` of a Poisson law, unless they are too many.
@@ -133,6 +148,20 @@ impl<L: JumpLaw> Parameters for CompoundPoisson<L> {
             values.len(),
         )?;
         Self::new(values[0], self.law.with_values(&values[1..])?)
+    }
+
+    fn relative_entropy_terms(&self, prior: &[f64]) -> Vec<Option<f64>> {
+        let (&rate, sizes) = prior.split_first().unwrap_or((&0.0, &[]));
+        let sizes = self
+            .law
+            .relative_entropy_terms(sizes)
+            .into_iter()
+            .map(|term| Some(self.intensity * term?));
+        [Some(divergence(self.intensity, rate))]
+            .into_iter()
+            .chain(sizes)
+            .map(|term| term.filter(|_| rate > 0.0))
+            .collect()
     }
 }
 

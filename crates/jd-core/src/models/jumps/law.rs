@@ -38,6 +38,12 @@ pub trait Transform {
     /// `E[J]` to `E[J⁴]`.
     fn raw_moments(&self) -> [f64; 4];
 
-    /// The law itself, if it is normal.
-    fn as_normal(&self) -> Option<&super::NormalJump>;
+    /// The law as normal laws with their probabilities, if it is such a mixture.
+    fn normal_components(&self) -> Option<Vec<(f64, super::NormalJump)>>;
+}
+
+/// `x ln(x / prior) − x + prior`: the relative entropy of two Poisson counts with these means. The
+/// entropies of the jump laws are sums of it.
+pub(super) fn divergence(x: f64, prior: f64) -> f64 {
+    if x == 0.0 { prior } else { (x * libm::log1p((x - prior) / prior) - (x - prior)).max(0.0) }
 }

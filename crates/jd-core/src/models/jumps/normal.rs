@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_4;
 
 use jd_math::simd::{Complex, Real};
 
-use super::law::{JumpLaw, Transform};
+use super::law::{JumpLaw, Transform, divergence};
 use crate::interface::fixed_values;
 use crate::models::formula::{Formula, GradientFormula};
 use crate::{Complex64, Domain, Error, MomentRange, Parameter, Parameters, Scaling};
@@ -143,8 +143,8 @@ impl Transform for NormalJump {
         [mean, square + variance, mean * (square + 3.0 * variance), fourth]
     }
 
-    fn as_normal(&self) -> Option<&NormalJump> {
-        Some(self)
+    fn normal_components(&self) -> Option<Vec<(f64, NormalJump)>> {
+        Some(vec![(1.0, self.clone())])
     }
 }
 
@@ -161,5 +161,16 @@ impl Parameters for NormalJump {
     fn with_values(&self, values: &[f64]) -> Result<Self, Error> {
         let [mean, vol] = fixed_values(values)?;
         Self::new(mean, vol)
+    }
+
+    fn relative_entropy_terms(&self, prior: &[f64]) -> Vec<Option<f64>> {
+        match *prior {
+            // The floor keeps the entropy of jumps of one size large but finite.
+            [mean, vol] if vol > 0.0 => vec![
+                Some(0.5 * ((self.mean - mean) / vol).powi(2)),
+                Some(0.5 * divergence(1.0, (self.vol / vol).powi(2).max(1e-12))),
+            ],
+            _ => vec![None; 2],
+        }
     }
 }

@@ -5,6 +5,7 @@ use jd_io::{BatchLine, PriceRequest, Source};
 use rayon::prelude::*;
 use serde_json::json;
 
+use crate::arguments::DOUBTFUL_RATE;
 use crate::{Common, Failure, Outcome, output};
 
 /// The lines parsed at a time, which bounds the memory that parsed lines take.
@@ -16,6 +17,7 @@ pub(super) fn run(source: &Source, pricer: &Pricer, common: &Common) -> Outcome 
     let document = source.read()?;
     let mut lines = jd_io::read_price_batch(&document).peekable();
     let (mut text, mut count, mut failed, mut first_failure) = (String::new(), 0, 0, None);
+    let mut doubtful = None;
     while lines.peek().is_some() {
         let chunk: Vec<_> = lines.by_ref().take(CHUNK).collect();
         let answers: Vec<_> = chunk
@@ -31,14 +33,34 @@ pub(super) fn run(source: &Source, pricer: &Pricer, common: &Common) -> Outcome 
             text += &format!("{{\"id\":{},{fields}}}\n", line.id());
         }
         count += chunk.len();
+        doubtful = doubtful.or(chunk
+            .iter()
+            .find(|line| line.request().is_ok_and(has_doubtful_carry))
+            .map(BatchLine::line));
     }
     output::write(&text, common.out.as_deref())?;
+    if let Some(line) = doubtful {
+        output::tell(
+            "warning",
+            &format!(
+                "{}, line {line}: the rate or the dividend looks like a percentage: 0.05 means 5%",
+                document.name()
+            ),
+        );
+    }
     match first_failure {
         Some(first) => Err(Failure::no_answer(format!(
             "{failed} of {count} lines failed; the first is {first}"
         ))),
         None => Ok(()),
     }
+}
+
+fn has_doubtful_carry(request: &PriceRequest) -> bool {
+    let expiry = request.expiry();
+    [expiry.discount(), expiry.discounted_forward() / expiry.spot()]
+        .iter()
+        .any(|factor| factor.ln().abs() > DOUBTFUL_RATE * expiry.maturity())
 }
 
 /// The keys that follow the id, or why there are none.

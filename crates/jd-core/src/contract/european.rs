@@ -1,4 +1,4 @@
-//! What is paid.
+//! Calls and puts.
 
 use std::fmt;
 

@@ -1,0 +1,178 @@
+//! Early exercise and barriers, by backward induction on cosine coefficients (Fang and Oosterlee
+//! 2009).
+
+mod lattice;
+mod problem;
+
+use jd_core::{
+    Barrier, CharacteristicFunction, Domain, Estimate, EuropeanOption, Market, Schedule,
+};
+
+use problem::{Problem, Rule};
+
+use crate::{Error, Pricer};
+
+/// Prices options that can be exercised early or have a barrier, under any Lévy or regime-switching
+/// model: one with a [`markov`](CharacteristicFunction::markov) form.
+///
+/// # Accuracy
+/// The number of cosine terms doubles until two successive changes are within the tolerance, which is
+/// a fraction of spot: by default 1e-8, and 1e-5 for American options. An American price is
+/// extrapolated from Bermudan ones with ever more dates, and its error comes from the changes of that
+/// extrapolation. These errors are estimates, not bounds.
+///
+/// ```
+/// use jd_core::{BlackScholes, Curve, EuropeanOption, Market, OptionType, Schedule};
+/// use jd_fourier::InductionPricer;
+///
+/// let market = Market::new(100.0)?.with_rates(Curve::flat(0.1)?);
+/// let put = EuropeanOption::new(OptionType::Put, 110.0, 1.0)?;
+/// let price = InductionPricer::default().bermudan(&put, &Schedule::evenly(10, 1.0)?, &BlackScholes::new(0.2)?, &market)?;
+/// assert!((price.value() - 10.4795201).abs() < 1e-6);
+/// # Ok::<(), jd_fourier::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[must_use]
+pub struct InductionPricer {
+    tolerance: Option<f64>,
+}
+
+const DISCRETE_TOLERANCE: f64 = 1e-8;
+const AMERICAN_TOLERANCE: f64 = 1e-5;
+
+impl InductionPricer {
+    /// Sets the largest error allowed, as a fraction of spot.
+    ///
+    /// # Errors
+    /// Unless it is between 1e-12 and 0.1.
+    pub fn with_tolerance(self, tolerance: f64) -> Result<Self, Error> {
+        Ok(Self { tolerance: Some(Domain::between(1e-12, 0.1).check("tolerance", tolerance)?) })
+    }
+
+    /// Today's price of `option` if it can also be exercised on each of `dates`.
+    ///
+    /// # Errors
+    /// [`Error::NotMarkov`] for a model such as Heston; [`Error::Core`] if a date is after the
+    /// maturity; [`Error::InductionNotConverged`] if the work limit comes before the tolerance.
+    pub fn bermudan(
+        &self,
+        option: &EuropeanOption,
+        dates: &Schedule,
+        model: &impl CharacteristicFunction,
+        market: &Market,
+    ) -> Result<Estimate, Error> {
+        let tolerance = self.tolerance.unwrap_or(DISCRETE_TOLERANCE);
+        let price =
+            Problem::new(option, dates, Rule::Exercise, model, market, tolerance)?.solve(&mut 0);
+        checked(
+            at_least(price, european(option, model, market, tolerance)?.value()),
+            tolerance,
+            market,
+        )
+    }
+
+    /// Today's price of `option` if it can be exercised at any time, today included.
+    ///
+    /// # Errors
+    /// As [`Self::bermudan`].
+    pub fn american(
+        &self,
+        option: &EuropeanOption,
+        model: &impl CharacteristicFunction,
+        market: &Market,
+    ) -> Result<Estimate, Error> {
+        /// The leading errors of a Bermudan price are these powers of the time between its dates.
+        const POWERS: [f64; 2] = [1.0, 1.5];
+        /// How much the extrapolation amplifies the errors of its inputs.
+        const AMPLIFICATION: f64 = 6.3;
+        let tolerance = self.tolerance.unwrap_or(AMERICAN_TOLERANCE);
+        let (mut prices, mut terms, mut best) = (Vec::new(), 0, crate::target::unknown());
+        for count in (3..=12).map(|power| 1 << power) {
+            let dates = Schedule::evenly(count, option.maturity())?;
+            let bermudan = Problem::new(
+                option,
+                &dates,
+                Rule::Exercise,
+                model,
+                market,
+                0.25 * tolerance / AMPLIFICATION,
+            )?
+            .solve(&mut terms);
+            if AMPLIFICATION * bermudan.error() > tolerance * market.spot() {
+                break;
+            }
+            prices.push(bermudan.value());
+            let extrapolated = POWERS.iter().fold(prices.clone(), |prices, &power| {
+                prices
+                    .windows(2)
+                    .map(|pair| pair[1] + (pair[1] - pair[0]) / (libm::exp2(power) - 1.0))
+                    .collect()
+            });
+            if let [.., first, second, third] = extrapolated[..] {
+                let change = 2.0 * (third - second).abs().max(0.5 * (second - first).abs());
+                best = Estimate::new(
+                    third.max(bermudan.value()),
+                    change + AMPLIFICATION * bermudan.error(),
+                );
+            }
+            if best.error() <= tolerance * market.spot() {
+                break;
+            }
+        }
+        let floor = european(option, model, market, tolerance)?
+            .value()
+            .max(option.option_type().payoff(market.spot(), option.strike()));
+        checked(at_least(best, floor), tolerance, market)
+    }
+
+    /// Today's price of `option` with a barrier that is watched on each of `dates`. A spot that
+    /// reaches the barrier today counts as having reached it.
+    ///
+    /// # Errors
+    /// As [`Self::bermudan`].
+    pub fn barrier(
+        &self,
+        option: &EuropeanOption,
+        barrier: &Barrier,
+        dates: &Schedule,
+        model: &impl CharacteristicFunction,
+        market: &Market,
+    ) -> Result<Estimate, Error> {
+        let tolerance = self.tolerance.unwrap_or(DISCRETE_TOLERANCE);
+        let problem =
+            Problem::new(option, dates, Rule::KnockOut(barrier), model, market, 0.9 * tolerance)?;
+        let out = if barrier.is_reached_by(market.spot()) {
+            Estimate::new(0.0, 0.0)
+        } else {
+            problem.solve(&mut 0)
+        };
+        let plain = european(option, model, market, tolerance)?;
+        let out = Estimate::new(out.value().clamp(0.0, plain.value()), out.error());
+        let knock_in = Estimate::new(plain.value() - out.value(), plain.error() + out.error());
+        checked(if barrier.kind().knocks_out() { out } else { knock_in }, tolerance, market)
+    }
+}
+
+fn european(
+    option: &EuropeanOption,
+    model: &impl CharacteristicFunction,
+    market: &Market,
+    tolerance: f64,
+) -> Result<Estimate, Error> {
+    Pricer::default()
+        .with_tolerance((0.1 * tolerance).min(Pricer::DEFAULT_TOLERANCE))?
+        .price(option, model, market)
+}
+
+fn at_least(price: Estimate, floor: f64) -> Estimate {
+    Estimate::new(price.value().max(floor), price.error())
+}
+
+fn checked(price: Estimate, tolerance: f64, market: &Market) -> Result<Estimate, Error> {
+    let achieved = price.error() / market.spot();
+    if achieved <= tolerance {
+        Ok(price)
+    } else {
+        Err(Error::InductionNotConverged { tolerance, achieved })
+    }
+}

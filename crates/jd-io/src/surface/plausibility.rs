@@ -1,0 +1,38 @@
+//! Quotes that are each valid but unlikely together.
+
+use jd_calib::Quote;
+use jd_math::text::Readable;
+
+/// Warnings about quotes, each with its line.
+pub(super) fn warnings(quotes: &[(u64, Quote)]) -> impl Iterator<Item = String> {
+    odd_forward(quotes).into_iter().chain(odd_strikes(quotes))
+}
+
+/// The first quote whose forward is 2% from the median of its maturity.
+fn odd_forward(quotes: &[(u64, Quote)]) -> Option<String> {
+    let mut sorted: Vec<_> = quotes.iter().map(|(line, quote)| (*line, quote.expiry())).collect();
+    // Positive numbers sort like their bits.
+    sorted.sort_by_key(|(_, expiry)| [expiry.maturity(), expiry.forward()].map(f64::to_bits));
+    let odd =
+        sorted.chunk_by(|left, right| left.1.maturity() == right.1.maturity()).flat_map(|same| {
+            let usual = same[same.len() / 2].1.forward();
+            same.iter().map(move |(line, expiry)| (*line, expiry.forward(), usual))
+        });
+    let (line, forward, usual) = odd
+        .filter(|(_, forward, usual)| (forward / usual - 1.0).abs() > 0.02)
+        .min_by_key(|found| found.0)?;
+    let (forward, usual) = (Readable(forward), Readable(usual));
+    Some(format!(
+        "line {line}: the forward is {forward:.6}, but {usual:.6} on other rows of that maturity; check its spot and rate"
+    ))
+}
+
+fn odd_strikes(quotes: &[(u64, Quote)]) -> Option<String> {
+    let moneyness = quotes.iter().map(|(_, quote)| quote.strike() / quote.expiry().forward());
+    let nearest = moneyness.min_by(|left, right| left.ln().abs().total_cmp(&right.ln().abs()))?;
+    let problem = format!(
+        "the strike nearest the money is {:.3} times its forward; are strikes and spot in the same unit?",
+        Readable(nearest)
+    );
+    (!(0.33..3.0).contains(&nearest)).then_some(problem)
+}
