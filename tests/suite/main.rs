@@ -1,9 +1,13 @@
 //! Tests across the crates. They share one binary, which links once.
 
 mod calibration;
+mod global_fits;
+mod induction;
 mod layering;
+mod models;
 mod own_model;
 mod pitfalls;
 mod properties;
 mod reference;
+mod sensitivities;
 mod support;

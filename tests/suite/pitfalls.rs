@@ -2,7 +2,7 @@
 
 use jd_calib::{Calibrator, ParameterStatus, Quote, Surface, Warning};
 use jd_core::{CharacteristicFunction, Curve, Error, Heston, OptionType, Parameters, implied_vol};
-use jd_fourier::Method;
+use jd_fourier::{Fft, FftForm, Method, Pricer};
 
 use crate::support::{assert_near, expiry, model, own_quotes, price, template};
 
@@ -42,6 +42,25 @@ fn moments_that_explode_below_the_customary_damping() {
     let values = [0.04, 1.0, 0.04, 1.0, 0.5];
     check_heston_call(values, 0.0, 10.0, 22.3773097562);
     assert_near(model("heston", &values).moment_range(10.0).upper(), 1.2666, 5e-5);
+
+    let call = |fft| {
+        Pricer::default().with_method(Method::Fft(fft)).price_strikes(
+            &[100.0],
+            &model("heston", &values),
+            &expiry(100.0, 0.0, 10.0),
+        )
+    };
+    for fft in [
+        Fft::default(),
+        Fft::new(FftForm::OutOfTheMoney),
+        Fft::new(FftForm::Fractional),
+        Fft::default().with_damping(0.1),
+    ] {
+        assert_near(call(fft).unwrap()[0].call().value(), 22.3773097562, 1e-8);
+    }
+    assert!(
+        call(Fft::default().with_damping(1.5)).unwrap_err().to_string().contains("below 0.2666")
+    );
 }
 
 #[test]

@@ -46,6 +46,14 @@ fn any_model() -> impl Strategy<Value = AnyModel> {
         2 => merton(),
         3 => variance().prop_map(|values| model("heston", &values)),
         4 => (variance(), jumps()).prop_map(|(variance, jumps)| model("bates", &[variance, jumps].concat())),
+        2 => (to_the_edge(0.02, 1.5), to_the_edge(0.01, 50.0), 0.0..1.0, log_uniform(1.1, 100.0), log_uniform(0.2, 100.0))
+            .prop_map(|values| model("kou", &<[f64; 5]>::from(values))),
+        2 => ([to_the_edge(0.02, 1.5), to_the_edge(0.02, 1.5), to_the_edge(0.05, 100.0)], jumps())
+            .prop_map(|(chain, jumps)| model("rsjd", &[&chain[..], &jumps].concat())),
+        2 => (to_the_edge(0.02, 0.6), to_the_edge(0.01, 2.0), -1.0..0.3).prop_map(|values| model("variance-gamma", &<[f64; 3]>::from(values))),
+        2 => (log_uniform(0.005, 5.0), log_uniform(0.2, 50.0), log_uniform(1.1, 50.0), -1.0..1.95)
+            .prop_map(|values| model("cgmy", &<[f64; 4]>::from(values))),
+        2 => (log_uniform(0.01, 2.0), -3.0..1.1, log_uniform(0.02, 50.0)).prop_map(|values| model("meixner", &<[f64; 3]>::from(values))),
     ]
 }
 
@@ -71,7 +79,7 @@ fn agree(left: &OptionPrices, right: &OptionPrices, allowance: f64) -> Result<()
 }
 
 proptest! {
-    #![proptest_config(seeded(1000))]
+    #![proptest_config(seeded(1500))]
 
     #[test]
     fn the_price_is_a_martingale_and_the_function_is_bounded(model in any_model(), expiry in any_expiry(), u in log_uniform(1e-3, 1e6)) {

@@ -1,13 +1,14 @@
 //! Every method against prices computed in high precision.
 
 use jd_core::OptionPrices;
-use jd_fourier::{Error, Method, Pricer};
-use jd_io::{Document, ModelFile};
+use jd_fourier::{Error, Fft, FftForm, Method, Pricer};
+use jd_io::Document;
 use serde_json::Value;
 
 struct Case {
     id: String,
     model: String,
+    is_absorbing: bool,
     spot: f64,
     call: f64,
     put: f64,
@@ -31,7 +32,6 @@ impl Case {
     }
 }
 
-/// The lines whose model exists.
 fn priced(method: Method, tolerance: f64) -> Vec<Case> {
     let document =
         Document::from_bytes("european.jsonl", include_bytes!("../data/european.jsonl")).unwrap();
@@ -40,17 +40,22 @@ fn priced(method: Method, tolerance: f64) -> Vec<Case> {
     for (line, text) in jd_io::read_price_batch(&document).zip(document.text().lines()) {
         let fields: Value = serde_json::from_str(text).unwrap();
         let model = fields["model"]["model"].as_str().unwrap().to_owned();
-        if ModelFile::named(&model).is_ok() {
-            let request = line.request().unwrap();
-            let found = pricer
-                .price_strikes(&[request.strike()], request.model(), request.expiry())
-                .map(|prices| prices[0]);
-            let [spot, call, put] =
-                ["spot", "call", "put"].map(|key| fields[key].as_f64().unwrap());
-            cases.push(Case { id: line.id().to_owned(), model, spot, call, put, found });
-        }
+        let request = line.request().unwrap();
+        let found = pricer
+            .price_strikes(&[request.strike()], request.model(), request.expiry())
+            .map(|prices| prices[0]);
+        let [spot, call, put] = ["spot", "call", "put"].map(|key| fields[key].as_f64().unwrap());
+        cases.push(Case {
+            id: line.id().to_owned(),
+            model,
+            is_absorbing: fields["model"]["generator"][1][0] == 0.0,
+            spot,
+            call,
+            put,
+            found,
+        });
     }
-    assert_eq!(cases.len(), 257);
+    assert_eq!(cases.len(), 402);
     cases
 }
 
@@ -72,8 +77,11 @@ fn small_prices_keep_their_relative_accuracy() {
 }
 
 #[test]
-fn cos_alone_is_right_or_says_that_it_failed() {
-    for case in priced(Method::Cos, 1e-10) {
+fn a_forced_method_is_right_or_says_that_it_failed() {
+    let transforms = [FftForm::Damped, FftForm::OutOfTheMoney, FftForm::Fractional]
+        .map(|form| Method::Fft(Fft::new(form)));
+    for case in transforms.into_iter().chain([Method::Cos]).flat_map(|method| priced(method, 1e-10))
+    {
         match case.found {
             Err(Error::NotConverged { .. }) => {
                 assert!(!case.id.contains("ordinary"), "{}", case.id)
@@ -86,7 +94,9 @@ fn cos_alone_is_right_or_says_that_it_failed() {
 #[test]
 fn the_series_is_right_to_rounding_where_it_exists() {
     for case in priced(Method::Series, 1e-10) {
-        if ["black-scholes", "merton"].contains(&&*case.model) {
+        if ["black-scholes", "merton"].contains(&&*case.model)
+            || (case.model == "rsjd" && case.is_absorbing)
+        {
             let error = case.check(1e-14).time_value().value() / case.call.min(case.put) - 1.0;
             assert!(error.abs() < 1e-11, "{}: {error:e}", case.id);
         } else {

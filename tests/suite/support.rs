@@ -14,6 +14,10 @@ pub(crate) fn model(name: &str, values: &[f64]) -> AnyModel {
     ModelFile::named(name).unwrap().with_values(values).unwrap().model().clone()
 }
 
+pub(crate) fn inline(text: &str) -> AnyModel {
+    ModelFile::from_argument(text).unwrap().model().clone()
+}
+
 pub(crate) fn expiry(spot: f64, rate: f64, maturity: f64) -> Expiry {
     Market::new(spot).unwrap().with_rates(Curve::flat(rate).unwrap()).expiry(maturity).unwrap()
 }

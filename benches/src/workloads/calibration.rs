@@ -28,6 +28,8 @@ pub(super) fn run(peers: Option<&Peers>) -> Outcome<Table> {
         squared_error(fit.model(), &surface)?,
     );
 
+    super::chain::add_to(&mut table)?;
+
     if let Some(peers) = peers {
         let quote = |quote: &Quote| {
             let days = (365.0 * quote.expiry().maturity()).round() as u32;

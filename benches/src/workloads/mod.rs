@@ -1,6 +1,7 @@
 //! The workloads. Each checks the accuracy of every result, ours and the peers', before it counts.
 
 mod calibration;
+mod chain;
 mod grid;
 mod implied_vol;
 mod pricing;
@@ -17,8 +18,10 @@ pub(crate) struct Workload {
     pub(crate) run: fn(Option<&Peers>) -> Outcome<Table>,
 }
 
-pub(crate) const ALL: [Workload; 3] = [
-    Workload { name: "W1: 500 Bates calls to 1e-8, at spot 100", run: pricing::run },
+pub(crate) const ALL: [Workload; 5] = [
+    Workload { name: "W1: 500 Bates calls to 1e-8, at spot 100", run: pricing::bates },
+    Workload { name: "W1 under RSJD", run: pricing::rsjd },
+    Workload { name: "W1 under CGMY", run: pricing::cgmy },
     Workload { name: "W2: Bates fitted to 104 DAX quotes", run: calibration::run },
     Workload { name: "W4: 500 implied volatilities", run: implied_vol::run },
 ];

@@ -1,91 +1,130 @@
 //! Recomputes each row of the tables under `xtask/exhibits`.
 
+mod radnev;
 mod row;
 mod svjd;
 
-use row::{Comparison, Row};
+use row::{Comparison, Row, Status};
 
 use crate::Outcome;
 
-/// A paper's table, and the code that computes its rows.
+/// A paper's table, and the code that computes one row given them all.
 struct Paper {
     title: &'static str,
     table: &'static str,
-    compare: fn(&Row) -> Outcome<Vec<Comparison>>,
+    compare: fn(&Row, &[Row]) -> Outcome<Vec<Comparison>>,
 }
 
-const PAPERS: [Paper; 1] = [Paper {
-    title: "Moody's Analytics (2013), SVJD model definition",
-    table: include_str!("../../exhibits/svjd.csv"),
-    compare: svjd::compare,
-}];
+const PAPERS: [Paper; 2] = [
+    Paper {
+        title: "Moody's Analytics (2013), SVJD model definition",
+        table: include_str!("../../exhibits/svjd.csv"),
+        compare: svjd::compare,
+    },
+    Paper {
+        title: "Radnev (2012), chapter 5 and Tables 4.2 and 4.3",
+        table: include_str!("../../exhibits/radnev.csv"),
+        compare: radnev::compare,
+    },
+];
 
-/// The comparisons of one exhibit.
+/// The rows of one exhibit.
 #[derive(Default)]
 struct Tally {
     exhibit: String,
-    passed: usize,
+    matched: usize,
+    corrected: usize,
+    unreproducible: usize,
     missed: usize,
     /// The largest error as a share of its tolerance.
     worst: f64,
+    remarks: Vec<String>,
 }
 
-/// Prints a summary for each exhibit, and says whether every row passed.
+/// Prints a summary for each exhibit, and says whether no row missed.
 pub(crate) fn run(filter: &str) -> Outcome<bool> {
-    let (mut passed, mut missed) = (0, 0);
+    let (mut passed, mut missed, mut skipped) = (0, 0, 0);
     for paper in &PAPERS {
         let tallies = tally(paper, filter)?;
         if !tallies.is_empty() {
             println!(
-                "{}\n  {:<28}{:>8}{:>8}{:>22}",
-                paper.title, "exhibit", "passed", "missed", "worst error/tolerance"
+                "{}\n  {:<28} matched  corrected  unreproducible  missed  worst error/tolerance",
+                paper.title, "exhibit"
             );
         }
-        for tally in &tallies {
+        for Tally { exhibit, matched, corrected, unreproducible, missed: misses, worst, .. } in
+            &tallies
+        {
             println!(
-                "  {:<28}{:>8}{:>8}{:>22.1e}",
-                tally.exhibit, tally.passed, tally.missed, tally.worst
+                "  {exhibit:<28}{matched:>8}{corrected:>11}{unreproducible:>16}{misses:>8}{worst:>23.1e}"
             );
-            (passed, missed) = (passed + tally.passed, missed + tally.missed);
+            (passed, missed, skipped) =
+                (passed + matched + corrected, missed + misses, skipped + unreproducible);
         }
+        tallies.iter().flat_map(|tally| &tally.remarks).for_each(|remark| println!("    {remark}"));
     }
-    if passed + missed == 0 {
+    if passed + missed + skipped == 0 {
         return Err(format!("no row's id holds `{filter}`").into());
     }
-    println!("verify: {passed} passed, {missed} failed");
+    println!("verify: {passed} passed, {missed} failed, {skipped} skipped");
     Ok(missed == 0)
 }
 
 fn tally(paper: &Paper, filter: &str) -> Outcome<Vec<Tally>> {
-    let mut tallies: Vec<Tally> = Vec::new();
-    for row in Row::all(paper.table)?.iter().filter(|row| row.id.contains(filter)) {
-        let comparisons = (paper.compare)(row).unwrap_or_else(|error| {
-            println!("{}: {error}", row.id);
-            vec![row.compare(f64::NAN)]
-        });
-        for comparison in comparisons {
-            let place = tallies
-                .iter()
-                .position(|tally| tally.exhibit == comparison.exhibit)
-                .unwrap_or_else(|| {
-                    tallies.push(Tally { exhibit: comparison.exhibit.clone(), ..Tally::default() });
-                    tallies.len() - 1
-                });
-            let Comparison { found, expected, tolerance, .. } = comparison;
-            let (tally, share) = (&mut tallies[place], (found - expected).abs() / tolerance);
-            tally.worst = tally.worst.max(share);
-            if share <= 1.0 {
-                tally.passed += 1;
-            } else {
-                tally.missed += 1;
-                println!(
-                    "MISS {} ({}): {found:e} for {expected:e}, tolerance {tolerance:e}",
-                    row.id, tally.exhibit
+    let (rows, mut tallies) = (Row::all(paper.table)?, Vec::new());
+    for row in rows.iter().filter(|row| row.id.contains(filter)) {
+        match (
+            row.status,
+            (row.status != Status::Unreproducible).then(|| (paper.compare)(row, &rows)),
+        ) {
+            (_, None) => {
+                let tally = tally_of(&mut tallies, &row.exhibit);
+                tally.unreproducible += 1;
+                let reason = row.note.split(';').next().unwrap_or_default();
+                tally.remarks.extend(
+                    (tally.unreproducible == 1)
+                        .then(|| format!("{} is unreproducible: {reason}", row.exhibit)),
                 );
+            }
+            (_, Some(Err(error))) => {
+                let tally = tally_of(&mut tallies, &row.exhibit);
+                tally.missed += 1;
+                tally.remarks.push(format!("MISS {}: {error}", row.id));
+            }
+            (status, Some(Ok(comparisons))) => {
+                for Comparison { exhibit, found, share } in comparisons {
+                    let tally = tally_of(&mut tallies, &exhibit);
+                    tally.worst = tally.worst.max(share);
+                    if share > 1.0 || share.is_nan() {
+                        tally.missed += 1;
+                        tally.remarks.push(format!(
+                            "MISS {} ({exhibit}): {found:e} is off by {share:.1e} tolerances",
+                            row.id
+                        ));
+                    } else if status == Status::Erratum {
+                        tally.corrected += 1;
+                        tally.remarks.push(format!(
+                            "{}: printed {:e}, ours {found:.4e} ({})",
+                            row.id,
+                            row.printed.unwrap_or(f64::NAN),
+                            row.note
+                        ));
+                    } else {
+                        tally.matched += 1;
+                    }
+                }
             }
         }
     }
     Ok(tallies)
+}
+
+fn tally_of<'a>(tallies: &'a mut Vec<Tally>, exhibit: &str) -> &'a mut Tally {
+    let place = tallies.iter().position(|tally| tally.exhibit == exhibit).unwrap_or_else(|| {
+        tallies.push(Tally { exhibit: exhibit.to_owned(), ..Tally::default() });
+        tallies.len() - 1
+    });
+    &mut tallies[place]
 }
 
 #[cfg(test)]
@@ -93,12 +132,19 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_wrong_value_and_a_failed_computation_are_misses() {
-        let table = "id,exhibit,quantity,inputs,true,tolerance,status,note\n\
-            a,One,x,x=1,1.0,1e-9,derived,\nb,One,x,x=1.1,1.0,1e-9,derived,\nc,One,x,y=1,1.0,1e-9,derived,\n";
-        let paper =
-            Paper { title: "", table, compare: |row| Ok(vec![row.compare(row.input("x")?)]) };
-        let tallies = tally(&paper, "").unwrap();
-        assert_eq!((tallies[0].passed, tallies[0].missed), (1, 2));
+    fn each_status_is_held_to_its_own_values() {
+        let table = "id,exhibit,quantity,inputs,printed,true,tolerance,status,note\n\
+            right,One,x,x=1,,1.0,1e-9,derived,\nwrong,One,x,x=1.1,,1.0,1e-9,derived,\nfails,One,x,y=1,,1.0,1e-9,derived,\n\
+            misprinted,One,x,x=1,2,1.0,0.5,exact,\nmended,One,x,x=1,2,1.0,0.5,erratum,\nunknown,One,x,x=1,1,,0.5,unreproducible,\n";
+        let paper = Paper {
+            title: "",
+            table,
+            compare: |row, _| Ok(vec![row.compare(row.input("x")?, 1e-9)]),
+        };
+        let tally = &tally(&paper, "").unwrap()[0];
+        assert_eq!(
+            [tally.matched, tally.corrected, tally.unreproducible, tally.missed],
+            [1, 1, 1, 3]
+        );
     }
 }

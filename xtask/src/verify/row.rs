@@ -7,31 +7,45 @@ use crate::Outcome;
 #[derive(Debug, Deserialize)]
 pub(super) struct Row {
     pub(super) id: String,
-    exhibit: String,
+    pub(super) exhibit: String,
     pub(super) quantity: String,
     /// `name=value` pairs, separated by semicolons.
     inputs: String,
+    pub(super) printed: Option<f64>,
     /// Computed independently, to about 15 digits.
     #[serde(rename = "true")]
-    pub(super) truth: f64,
+    truth: Option<f64>,
+    /// Between the printed and the true value; if nothing is printed, between ours and the true one.
     tolerance: f64,
-    status: Status,
+    pub(super) status: Status,
     pub(super) note: String,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Status {
-    /// The paper prints no value; ours is held to the true one.
+pub(super) enum Status {
+    /// The paper prints the right value.
+    Exact,
+    /// The paper prints a wrong value.
+    Erratum,
+    /// The paper prints no value.
     Derived,
+    /// The paper does not give the inputs. Such a row never counts as passed.
+    Unreproducible,
 }
 
-/// A value of ours beside the one that it must match.
+/// A value of ours beside the ones that it must match.
 pub(super) struct Comparison {
     pub(super) exhibit: String,
     pub(super) found: f64,
-    pub(super) expected: f64,
-    pub(super) tolerance: f64,
+    /// The largest error as a share of its tolerance; NaN if there is no value.
+    pub(super) share: f64,
+}
+
+impl Comparison {
+    pub(super) fn new(exhibit: &str, found: f64, expected: f64, tolerance: f64) -> Self {
+        Self { exhibit: exhibit.to_owned(), found, share: (found - expected).abs() / tolerance }
+    }
 }
 
 impl Row {
@@ -45,14 +59,21 @@ impl Row {
         Ok(value.ok_or_else(|| format!("no input `{name}`"))?.parse()?)
     }
 
-    pub(super) fn compare(&self, found: f64) -> Comparison {
-        match self.status {
-            Status::Derived => Comparison {
-                exhibit: self.exhibit.clone(),
-                found,
-                expected: self.truth,
-                tolerance: self.tolerance,
-            },
+    pub(super) fn truth(&self) -> f64 {
+        self.truth.unwrap_or(f64::NAN)
+    }
+
+    /// Holds `found` to the true value: within `accuracy`, our method's own, if the row has a printed
+    /// value, and otherwise within the row's tolerance. An exact row must match its print too.
+    pub(super) fn compare(&self, found: f64, accuracy: f64) -> Comparison {
+        let tolerance = if self.status == Status::Derived { self.tolerance } else { accuracy };
+        let to_truth = Comparison::new(&self.exhibit, found, self.truth(), tolerance);
+        let to_print =
+            Comparison::new(&self.exhibit, found, self.printed.unwrap_or(f64::NAN), self.tolerance);
+        if self.status == Status::Exact && (to_print.share > 1.0 || to_print.share.is_nan()) {
+            to_print
+        } else {
+            to_truth
         }
     }
 }

@@ -67,6 +67,8 @@ pub(crate) struct Limits {
     pub(crate) iterations: usize,
     /// The share of the cost below which a decrease no longer counts.
     pub(crate) tolerance: f64,
+    /// The first damping, as a share of the curvature: small if the start is near the minimum.
+    pub(crate) caution: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -174,7 +176,7 @@ impl Solution {
             Some(if flat { StopReason::Minimum } else { StopReason::Stalled })
         };
 
-        let damping = damping.get_or_insert(1e-2 * curvature);
+        let damping = damping.get_or_insert(limits.caution * curvature);
         let mut growth = 2.0;
         loop {
             let step = linear.solve(*damping, &room);
@@ -216,7 +218,7 @@ fn moved(point: &[f64], step: &[f64], bounds: &[RangeInclusive<f64>]) -> Vec<f64
 mod tests {
     use super::*;
 
-    const LIMITS: Limits = Limits { iterations: 200, tolerance: 1e-12 };
+    const LIMITS: Limits = Limits { iterations: 200, tolerance: 1e-12, caution: 1e-2 };
 
     fn rosenbrock(point: &[f64]) -> Result<Evaluation, ()> {
         let (x, y) = (point[0], point[1]);

@@ -71,12 +71,12 @@ struct Stage {
 const EXPLORE: Stage = Stage {
     price_tolerance: 1e-7,
     relative_price_tolerance: 0.1,
-    limits: Limits { iterations: 40, tolerance: 1e-4 },
+    limits: Limits { iterations: 40, tolerance: 1e-4, caution: 1e-2 },
 };
 const POLISH: Stage = Stage {
     price_tolerance: 1e-11,
     relative_price_tolerance: 1e-4,
-    limits: Limits { iterations: usize::MAX, tolerance: 1e-10 },
+    limits: Limits { iterations: usize::MAX, tolerance: 1e-10, caution: 1e-6 },
 };
 /// The most explored starts that go on to be polished.
 const FINALISTS: usize = 3;
@@ -155,9 +155,14 @@ impl Calibrator {
         let explored = ranked(
             starts.into_par_iter().map(|start| self.descend(&sample, start, EXPLORE)).collect(),
         )?;
-        let polished =
-            finalists(explored).into_par_iter().map(|rough| self.polish(&problem, rough));
-        Fit::new(&problem, &ranked(polished.collect())?[0], count, &mut POLISH.pricer()?)
+        let polish = |problem: &Problem<'_, M>, rough| {
+            ranked(
+                finalists(rough).into_par_iter().map(|rough| self.polish(problem, rough)).collect(),
+            )
+        };
+        // Finalists often share a valley, which is cheaper to find out on the sample.
+        let rough = if thinned.is_some() { polish(&sample, explored)? } else { explored };
+        Fit::new(&problem, &polish(&problem, rough)?[0], count, &mut POLISH.pricer()?)
     }
 
     /// The fit from `start` alone: quicker, and right when yesterday's model is at hand, but it
@@ -253,7 +258,8 @@ impl Calibrator {
     ) -> Result<Solution, Error> {
         // At the kinks of absolute errors, the last digits would take thousands of steps.
         let tolerance = if self.objective.is_squared() { POLISH.limits.tolerance } else { 1e-7 };
-        let limits = Limits { iterations: self.iterations - rough.iterations, tolerance };
+        let limits =
+            Limits { iterations: self.iterations - rough.iterations, tolerance, ..POLISH.limits };
         let polished = self.descend(problem, rough.point, Stage { limits, ..POLISH })?;
         Ok(Solution { iterations: rough.iterations + polished.iterations, ..polished })
     }

@@ -45,6 +45,19 @@ fn a_saved_model_reads_back_to_the_bit() {
 }
 
 #[test]
+fn regimes_default_to_the_absorbing_chain_and_can_be_freed() {
+    let names = |flags: &str| {
+        keys(&run(&format!("calibrate rsjd example:dax --json {flags}")).json()["standard_errors"])
+            .join(" ")
+    };
+    assert_eq!(names(""), "sigmas[0] sigmas[1] generator[0][1] jump_intensity jump_mean jump_vol");
+    assert_eq!(
+        names("--regimes 2 --fix jump_vol=0.1"),
+        "sigmas[0] sigmas[1] generator[0][1] generator[1][0] jump_intensity jump_mean"
+    );
+}
+
+#[test]
 fn quotes_come_from_standard_input_and_dropped_ones_are_counted() {
     let quotes = run("example dax").stdout.replace("0.6625", "");
     let report =

@@ -9,7 +9,9 @@ const MERTON: &str =
 
 #[test]
 fn every_method_prices_the_grid_under_the_promised_keys() {
-    for method in ["auto", "cos", "contour", "series", "fixed-cos --terms 1024"] {
+    for method in
+        ["auto", "cos", "contour", "series", "fft", "fft-otm", "frft", "fixed-cos --terms 1024"]
+    {
         let report = run(&format!(
             "{MERTON} --rate 0.05 --maturity 2,0.5 --strike 100,120 --method {method} --json"
         ))
@@ -22,6 +24,35 @@ fn every_method_prices_the_grid_under_the_promised_keys() {
         assert_eq!([&row["maturity"], &row["strike"]], [0.5, 100.0]);
         assert_near(&row["call"], 10.348412094, 1e-8);
     }
+}
+
+#[test]
+fn greeks_and_other_contracts_have_their_keys() {
+    let row = |flags: &str| {
+        run(&format!("price black-scholes:sigma=0.2 --spot 100 --strike 110 --rate 0.1 --maturity 1 --json {flags}")).json()["prices"][0].clone()
+    };
+    let greeks = &row("--greeks")["greeks"];
+    assert_eq!(
+        (keys(greeks), keys(&greeks["put"])),
+        (vec!["call", "put"], vec!["delta", "gamma", "theta", "rho", "parameters"])
+    );
+    assert_near(
+        &greeks["put"]["parameters"]["sigma"],
+        2000.0 * greeks["call"]["gamma"].as_f64().unwrap(),
+        1e-7,
+    );
+    assert_near(&row("--digital")["put"], -greeks["put"]["rho"].as_f64().unwrap() / 110.0, 1e-10);
+    assert_near(&row("--exercise bermudan:10")["put"], 10.4795201, 1e-6);
+    assert!(row("--exercise american")["put"].as_f64().unwrap() > 10.6);
+    assert_near(&row("--barrier up-and-out:110 --monitoring 4")["call"], 0.0, 1e-6);
+    run("price example:dax-bates --spot 1 --strike 1 --maturity 1 --exercise american")
+        .assert_fails(1, "Lévy or regime-switching");
+    assert_near(
+        &run("distribution black-scholes:sigma=0.2 --spot 1 --maturity 1 --quantile 0.5 --json")
+            .json()["quantiles"][0]["value"],
+        (-0.02f64).exp(),
+        1e-10,
+    );
 }
 
 #[test]

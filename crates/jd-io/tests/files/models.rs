@@ -26,6 +26,41 @@ fn format_1_opens_in_every_form_and_is_what_is_written() {
 }
 
 #[test]
+fn a_composite_keeps_its_form_when_its_values_change() {
+    let text = include_str!("../fixtures/composite-format-1.json");
+    let file = read(text).unwrap();
+    assert_eq!(
+        file.to_json().split_whitespace().collect::<String>(),
+        text.split_whitespace().collect::<String>()
+    );
+    let values: Vec<f64> = file.model().values().iter().map(|value| 1.1 * value).collect();
+    let moved = file.with_values(&values).unwrap();
+    assert_eq!(moved.model().parameters()[14].name(), "jumps[2].buckets[0].sizes[0]");
+    for text in [moved.to_json(), moved.to_toml()] {
+        assert_eq!(read(&text).unwrap().model().values(), values);
+    }
+    for (from, to, expected) in [
+        ("[2.0, -2.0]", "[2.0, -1.0]", "in continuous: row 1 of generator must add up to 0"),
+        (
+            "\"initial_regime\": 1",
+            "\"initial_regime\": 2",
+            "initial_regime must be between 0 and 1",
+        ),
+        ("0.3, 0.7", "0.3, 0.6", "in jumps[2]: in buckets[0]: the sum of probabilities"),
+        (
+            "\"jump_size\"",
+            "\"contagion\": 1, \"jump_size\"",
+            "a time bucket must hold a Lévy process",
+        ),
+        ("\"jumps\"", "\"jump\"", "unknown key `jump`"),
+        ("regime-switching", "rsjd", "rsjd has jumps"),
+        ("\"y\": 0.5", "\"y\": 2", "in jumps[1]: y must be at least -1 and below 2"),
+    ] {
+        assert_refused(read(&text.replace(from, to)), expected);
+    }
+}
+
+#[test]
 fn faults_name_their_key_or_line() {
     for (from, to, expected) in [
         ("-0.7", "3", "input: rho must be between -1 and 1, got 3"),

@@ -109,6 +109,41 @@ fn every_row_left_out_is_accounted_for() {
 }
 
 #[test]
+fn bids_and_asks_get_their_forward_from_parity() {
+    let file = read(
+        "maturity,strike,type,bid,ask\n1,90,call,14.7,14.9\n1,90,put,3.9,4.1\n1,100,call,8.9,9.1\n1,100,put,7.1,7.3\n1,110,call,4.9,5.1\n\
+         1,110,put,12.1,12.3\n1,200,call,0,0.1\n1,120,call,3,2\n2,100,call,12,13\n",
+    )
+    .unwrap();
+    assert!((file.surface().quotes()[2].expiry().forward() - 102.0).abs() < 1e-9);
+    let expected = [
+        (2, "in_the_money"),
+        (4, "in_the_money"),
+        (7, "in_the_money"),
+        (8, "no_bid"),
+        (9, "crossed"),
+        (10, "no_forward"),
+    ];
+    assert!(file.dropped().iter().map(|row| (row.line(), row.reason().key())).eq(expected));
+}
+
+#[test]
+fn unlikely_quotes_are_pointed_out() {
+    let warns = |text: String, expected: &str| {
+        assert!(read(text).unwrap().warnings()[0].contains(expected), "{expected}")
+    };
+    warns(
+        format!("{CLEAN}0.4,4600,0.35,-0.005,4468.17\n0.4,47,0.35,-0.005,44\n"),
+        "line 5: the forward is 43.9",
+    );
+    warns(CLEAN.replace("4468.17", "446.817"), "same unit");
+    warns(
+        CLEAN.replace("0.6625", "0.001"),
+        "line 2: at that volatility the option is too far out of the money",
+    );
+}
+
+#[test]
 fn given_values_and_quoted_forwards_set_the_expiry() {
     let reader = SurfaceReader::default().with_spot(100.0).with_rate(0.03).with_dividend(0.03);
     let file = reader.read(&document(CLEAN).unwrap()).unwrap();
