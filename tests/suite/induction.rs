@@ -72,6 +72,8 @@ fn without_dividends_a_call_is_european_under_every_model() {
         for option in [call, option(OptionType::Put, 95.0)] {
             assert_near(
                 InductionPricer::default()
+                    .with_tolerance(1e-8)
+                    .unwrap()
                     .barrier(&option, &far, &dates, &model, &market)
                     .unwrap()
                     .value(),
@@ -188,6 +190,8 @@ fn a_barrier_on_one_date_is_an_integral_of_black_prices() {
                 / std::f64::consts::TAU.sqrt();
             let barrier = Barrier::new(kind, level).unwrap();
             let found = InductionPricer::default()
+                .with_tolerance(1e-8)
+                .unwrap()
                 .barrier(
                     &option(option_type, 100.0),
                     &barrier,

@@ -59,7 +59,7 @@ fn moments_that_explode_below_the_customary_damping() {
         assert_near(call(fft).unwrap()[0].call().value(), 22.3773097562, 1e-8);
     }
     assert!(
-        call(Fft::default().with_damping(1.5)).unwrap_err().to_string().contains("below 0.2666")
+        call(Fft::default().with_damping(1.5)).unwrap_err().to_string().contains("below 0.266")
     );
 }
 

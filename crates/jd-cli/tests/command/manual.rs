@@ -22,5 +22,12 @@ fn every_command_shown_succeeds() {
             count += 1;
         }
     }
+    let models = fs::read_to_string(root.join("docs/models.md")).unwrap();
+    let composite =
+        models.split("```json").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    assert_eq!(
+        crate::run_with("price - --spot 100 --maturity 1 --strike 100 --greeks", composite).code,
+        0
+    );
     assert!(count >= 10, "{count}");
 }

@@ -10,6 +10,10 @@ use crate::Complex64;
 
 /// A complex function of `z`. Implementations are `#[inline(always)]`.
 pub(super) trait Formula {
+    /// Whether to run two vectors in step. It pays for a long chain of dependent operations, and
+    /// triples the code to compile.
+    const IS_PAIRED: bool = false;
+
     fn value<R: Real>(&self, z: Complex<R>) -> Complex<R>;
 
     fn at(&self, u: Complex64) -> Complex64 {
@@ -49,17 +53,20 @@ impl<F: Formula + ?Sized> Kernel for AddValues<'_, F> {
 
     #[inline(always)]
     fn run<V: Vector>(self, zero: V) {
+        let mut done = 0;
         // Narrower registers already hold a vector in several parts.
-        let paired = if V::FITS_ONE_REGISTER { self.u.len() / (2 * LANES) * 2 * LANES } else { 0 };
-        let (u, last_u) = self.u.split_at(paired);
-        let (sums, last_sums) = self.sums.split_at_mut(paired);
-        for (u, sums) in u.chunks_exact(2 * LANES).zip(sums.chunks_exact_mut(2 * LANES)) {
-            let u = Complex::join(Complex::load(zero, u), Complex::load(zero, &u[LANES..]));
-            let (first, second) = self.formula.value(u.times_i()).split();
-            (Complex::load(zero, sums) + first).store(sums);
-            (Complex::load(zero, &sums[LANES..]) + second).store(&mut sums[LANES..]);
+        if const { F::IS_PAIRED && V::FITS_ONE_REGISTER } {
+            for (u, sums) in
+                self.u.chunks_exact(2 * LANES).zip(self.sums.chunks_exact_mut(2 * LANES))
+            {
+                let u = Complex::join(Complex::load(zero, u), Complex::load(zero, &u[LANES..]));
+                let (first, second) = self.formula.value(u.times_i()).split();
+                (Complex::load(zero, sums) + first).store(sums);
+                (Complex::load(zero, &sums[LANES..]) + second).store(&mut sums[LANES..]);
+                done += 2 * LANES;
+            }
         }
-        for (u, sums) in last_u.chunks(LANES).zip(last_sums.chunks_mut(LANES)) {
+        for (u, sums) in self.u[done..].chunks(LANES).zip(self.sums[done..].chunks_mut(LANES)) {
             let value = self.formula.value(Complex::load(zero, u).times_i());
             (Complex::load(zero, sums) + value).store(sums);
         }

@@ -39,7 +39,6 @@ impl Line {
     /// For any order `s` up to the next singularity, the copy one period `P` away is below
     /// `exp(K(s) + (1 − s) k − |s − p| P)`.
     pub(super) fn plan(law: &Law<'_>, order: f64, strikes: Strikes, budget: f64) -> Option<Self> {
-        const SHARES: [f64; LANES] = [1.0, 0.8, 0.6, 0.4, 0.2, 0.08, 0.02, 0.004];
         let height = law.log_moments([order])[0] + strikes.worst(order);
         let clearance = order.abs().min((order - 1.0).abs());
         if clearance < 1e-6 || libm::exp(height) * f64::EPSILON > budget * clearance.min(1.0) {
@@ -54,7 +53,8 @@ impl Line {
             _ => [1.0, far(law.moments.upper())],
         };
         let period = |end: f64| {
-            let orders = SHARES.map(|share| order + share * (end - order));
+            let orders: [f64; 6 * LANES] =
+                std::array::from_fn(|step| order + 0.75f64.powi(step as i32) * (end - order));
             let needed = |(s, moment): (f64, f64)| {
                 (moment + strikes.worst(s) - libm::log(0.5 * budget)).max(1.0) / (s - order).abs()
             };

@@ -75,11 +75,14 @@ impl Lattice {
     }
 
     /// The value at `y` of a series with these complex coefficients.
+    ///
+    /// Without a diffusion, a barrier leaves a step in the value, whose ripples reach every point. An
+    /// exponential filter confines them (Ruijter, Versteegh and Oosterlee 2015).
     pub(super) fn sum_at(&self, series: &[Complex64], y: f64) -> f64 {
-        series
-            .iter()
-            .zip(self.phases(y - self.interval.start))
-            .map(|(term, phase)| (term * phase).re)
+        let filter = |term: usize| libm::exp(-36.0 * (term as f64 / self.terms as f64).powi(10));
+        let terms = series.iter().zip(self.phases(y - self.interval.start)).enumerate();
+        terms
+            .map(|(term, (coefficient, phase))| (coefficient * phase).re * filter(term))
             .sum::<f64>()
             - 0.5 * series[0].re
     }

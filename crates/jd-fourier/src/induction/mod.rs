@@ -17,8 +17,8 @@ use crate::{Error, Pricer};
 ///
 /// # Accuracy
 /// The number of cosine terms doubles until two successive changes are within the tolerance, which is
-/// a fraction of spot: by default 1e-8, and 1e-5 for American options. An American price is
-/// extrapolated from Bermudan ones with ever more dates, and its error comes from the changes of that
+/// a fraction of spot: by default 1e-8 for Bermudan options, 1e-6 for barriers and 1e-5 for American
+/// options. An American price is extrapolated from Bermudan ones with ever more dates, and its error comes from the changes of that
 /// extrapolation. These errors are estimates, not bounds.
 ///
 /// ```
@@ -37,7 +37,8 @@ pub struct InductionPricer {
     tolerance: Option<f64>,
 }
 
-const DISCRETE_TOLERANCE: f64 = 1e-8;
+const BERMUDAN_TOLERANCE: f64 = 1e-8;
+const BARRIER_TOLERANCE: f64 = 1e-6;
 const AMERICAN_TOLERANCE: f64 = 1e-5;
 
 impl InductionPricer {
@@ -61,7 +62,7 @@ impl InductionPricer {
         model: &impl CharacteristicFunction,
         market: &Market,
     ) -> Result<Estimate, Error> {
-        let tolerance = self.tolerance.unwrap_or(DISCRETE_TOLERANCE);
+        let tolerance = self.tolerance.unwrap_or(BERMUDAN_TOLERANCE);
         let price =
             Problem::new(option, dates, Rule::Exercise, model, market, tolerance)?.solve(&mut 0);
         checked(
@@ -138,7 +139,7 @@ impl InductionPricer {
         model: &impl CharacteristicFunction,
         market: &Market,
     ) -> Result<Estimate, Error> {
-        let tolerance = self.tolerance.unwrap_or(DISCRETE_TOLERANCE);
+        let tolerance = self.tolerance.unwrap_or(BARRIER_TOLERANCE);
         let problem =
             Problem::new(option, dates, Rule::KnockOut(barrier), model, market, 0.9 * tolerance)?;
         let out = if barrier.is_reached_by(market.spot()) {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 
 use super::vector::{Lanes, Vector};
 
@@ -40,8 +40,7 @@ impl InstructionSet {
         let levels = [
             best.as_avx512().map(Level::Avx512),
             best.as_avx2().map(Level::Avx2),
-            best.as_sse4_2().map(Level::Sse4_2),
-            best.as_sse2().map(Level::Sse2).or(Some(best)),
+            Some(Level::baseline()),
         ];
         #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
         let levels = [Some(best)];
@@ -51,14 +50,31 @@ impl InstructionSet {
     /// Runs a kernel on this instruction set.
     #[inline]
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        dispatch!(self.0, simd => kernel.run(Lanes::zero(simd)))
+        dispatch!(self.0, simd => run_with(simd, kernel))
     }
+}
+
+#[inline(always)]
+fn run_with<S: Simd, K: Kernel>(simd: S, kernel: K) -> K::Output {
+    // Processors without AVX2 are rare, and share one copy of each kernel to shorten the build.
+    #[cfg(target_arch = "x86_64")]
+    if const { Lanes::<S>::IS_OLD_X86 } {
+        let baseline = simd.level().as_sse2().expect("every x86-64 processor has SSE2");
+        return run_on_sse2(baseline, kernel);
+    }
+    kernel.run(Lanes::zero(simd))
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(never)]
+fn run_on_sse2<K: Kernel>(simd: fearless_simd::Sse2, kernel: K) -> K::Output {
+    kernel.run(Lanes::zero(simd))
 }
 
 impl fmt::Display for InstructionSet {
     /// Names the set that kernels really get, which a build flag may have narrowed.
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let level = format!("{:?}", dispatch!(self.0, simd => fearless_simd::Simd::level(simd)));
+        let level = format!("{:?}", dispatch!(self.0, simd => simd.level()));
         formatter.write_str(level.split('(').next().unwrap_or_default())
     }
 }

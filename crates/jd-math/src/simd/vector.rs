@@ -67,7 +67,23 @@ pub(super) struct LaneMask<S: Simd>(mask64x8<S>);
 /// Adding this rounds a number below 2⁵¹ to an integer, and leaves that integer in the low bits.
 pub(super) const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
+/// Calls an elementary function. On the baseline instruction set a call costs no features, and
+/// inlining it everywhere would double the time of a build.
+macro_rules! elementary {
+    ($function:path, $($argument:expr),*) => {
+        if const { Self::IS_OLD_X86 } { out_of_line(|| $function($($argument),*)) } else { $function($($argument),*) }
+    };
+}
+
+#[inline(never)]
+fn out_of_line<T>(function: impl FnOnce() -> T) -> T {
+    function()
+}
+
 impl<S: Simd> Lanes<S> {
+    pub(super) const IS_OLD_X86: bool =
+        cfg!(target_arch = "x86_64") && <S::f64s as SimdBase<S>>::LEN == 2;
+
     #[inline(always)]
     pub(super) fn zero(simd: S) -> Self {
         Self(f64x8::splat(simd, 0.0))
@@ -161,11 +177,11 @@ impl<S: Simd> Real for Lanes<S> {
         fn less(self, other: Self) -> Self::Mask = LaneMask(self.0.simd_lt(other.0));
         fn equal(self, other: Self) -> Self::Mask = LaneMask(self.0.simd_eq(other.0));
         fn select(mask: Self::Mask, chosen: Self, other: Self) -> Self = Self(mask.0.select(chosen.0, other.0));
-        fn exp(self) -> Self = exponential::exp(self);
-        fn exp_m1(self) -> Self = exponential::exp_m1(self);
-        fn ln(self) -> Self = exponential::ln(self);
-        fn sin_cos(self) -> (Self, Self) = trigonometric::sin_cos(self);
-        fn atan2(self, x: Self) -> Self = trigonometric::atan2(self, x);
+        fn exp(self) -> Self = elementary!(exponential::exp, self);
+        fn exp_m1(self) -> Self = elementary!(exponential::exp_m1, self);
+        fn ln(self) -> Self = elementary!(exponential::ln, self);
+        fn sin_cos(self) -> (Self, Self) = elementary!(trigonometric::sin_cos, self);
+        fn atan2(self, x: Self) -> Self = elementary!(trigonometric::atan2, self, x);
     }
 }
 

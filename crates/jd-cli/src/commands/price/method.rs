@@ -11,8 +11,8 @@ pub(super) struct MethodFlags {
     #[arg(long, default_value = "auto")]
     pub(super) method: MethodName,
 
-    /// The largest error allowed, as a fraction of spot [default: 1e-10; Bermudan and barrier options
-    /// 1e-8; American ones 1e-5]
+    /// The largest error allowed, as a fraction of spot [default: 1e-10; Bermudan 1e-8; barrier
+    /// 1e-6; American 1e-5]
     #[arg(long, allow_hyphen_values = true)]
     tolerance: Option<f64>,
 

@@ -156,6 +156,8 @@ impl<R: Real> Solution<R> {
 }
 
 impl Formula for Exponent {
+    const IS_PAIRED: bool = true;
+
     #[inline(always)]
     fn value<R: Real>(&self, z: Complex<R>) -> Complex<R> {
         let solution = self.solve(z);
