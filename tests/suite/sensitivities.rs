@@ -93,6 +93,32 @@ fn greeks_match_differences_of_prices() {
 }
 
 #[test]
+fn the_derivative_by_a_rate_of_zero_sees_the_regime_behind_it() {
+    let stuck =
+        inline("regime-switching:sigmas=[0.02,0.4],generator=[[-1,1],[0,0]],initial_regime=1");
+    let found = Pricer::default()
+        .greeks(100.0, 1.0, &stuck, &Market::new(100.0).unwrap())
+        .unwrap()
+        .of(OptionType::Call)
+        .parameters()[3];
+    let call = |rate| {
+        crate::support::price(
+            Method::Contour,
+            &stuck.with_value("generator[1][0]", rate).unwrap(),
+            100.0,
+            &expiry(100.0, 0.0, 1.0),
+        )
+        .call()
+        .value()
+    };
+    assert_near(
+        found,
+        (18.0 * call(1e-3) - 9.0 * call(2e-3) + 2.0 * call(3e-3) - 11.0 * call(0.0)) / 6e-3,
+        1e-5,
+    );
+}
+
+#[test]
 fn digitals_and_the_density_are_the_strike_derivatives_of_puts() {
     let expiry = expiry(100.0, 0.03, 0.5);
     for model in models() {

@@ -182,7 +182,7 @@ impl Pricer {
         }
     }
 
-    fn difference_prices(
+    pub(crate) fn difference_prices(
         &mut self,
         strikes: &[f64],
         model: &impl ParameterGradient,

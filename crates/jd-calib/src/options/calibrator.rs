@@ -34,7 +34,8 @@ pub struct Calibrator {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Optimizer {
-    /// At points spread evenly over the typical ranges: by default three for each free parameter.
+    /// At points spread evenly over the typical ranges: by default three for each free parameter, up
+    /// to 48.
     /// Nothing is random, and it is the quickest.
     #[default]
     LevenbergMarquardt,
@@ -189,7 +190,7 @@ impl Calibrator {
         let optimizer =
             if bounds.is_empty() { Optimizer::LevenbergMarquardt } else { self.optimizer };
         let count = self.starts.unwrap_or(if optimizer == Optimizer::LevenbergMarquardt {
-            (3 * bounds.len()).max(1)
+            (3 * bounds.len()).clamp(1, 48)
         } else {
             4
         });

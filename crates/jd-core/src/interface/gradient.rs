@@ -21,13 +21,20 @@ pub trait ParameterGradient: CharacteristicFunction + Parameters {
         sums: &mut [Complex64],
         gradient: &mut [Complex64],
     ) -> Result<(), Error> {
-        self.add_log_cf(u, maturity, sums);
+        let exponents = |model: &Self| {
+            let mut exponents = vec![Complex64::ZERO; u.len()];
+            model.add_log_cf(u, maturity, &mut exponents);
+            exponents
+        };
+        let here = exponents(self);
+        sums.iter_mut().zip(&here).for_each(|(sum, exponent)| *sum += exponent);
+        gradient.fill(Complex64::ZERO);
         for (index, row) in gradient.chunks_exact_mut(u.len().max(1)).enumerate() {
-            let [(near, near_weight), (far, far_weight)] = self.difference_stencil(index)?;
-            for (&u, derivative) in u.iter().zip(row) {
-                let here = self.log_cf(u, maturity);
-                *derivative = log_difference(near.log_cf(u, maturity), here) * near_weight
-                    + log_difference(far.log_cf(u, maturity), here) * far_weight;
+            for (moved, weight) in self.difference_stencil(index)? {
+                for ((derivative, there), &here) in row.iter_mut().zip(exponents(&moved)).zip(&here)
+                {
+                    *derivative += log_difference(there, here) * weight;
+                }
             }
         }
         Ok(())

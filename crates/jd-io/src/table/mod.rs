@@ -53,7 +53,7 @@ impl Table {
             if filled == 0 || header.is_repeated_by(&record) {
                 continue;
             }
-            let is_note = record[0].starts_with('#')
+            let is_note = (record[0].starts_with('#') && !is_missing(&record[0]))
                 || (filled == 1 && record[0].starts_with(char::is_alphabetic));
             header.check(&record, is_note).map_err(|error| error.at_line(line))?;
             if rows.len() == MOST_ROWS {
@@ -85,9 +85,7 @@ impl Table {
 
     /// The cell, or `None` if it is marked as missing.
     pub(crate) fn text<'a>(&self, row: &'a Row, column: &Column) -> Option<&'a str> {
-        const MISSING: [&str; 9] = ["", ".", "-", "--", "na", "n/a", "#n/a", "null", "none"];
-        Some(&row.cells[column.slot])
-            .filter(|cell| !MISSING.iter().any(|missing| cell.eq_ignore_ascii_case(missing)))
+        Some(&row.cells[column.slot]).filter(|cell| !is_missing(cell))
     }
 
     /// The cell as a finite number, with a percentage turned into a decimal.
@@ -113,6 +111,14 @@ impl Table {
             is_percent,
         }))
     }
+}
+
+/// Whether a cell is empty, a usual marker of a gap, or a spreadsheet's error such as `#DIV/0!`.
+fn is_missing(cell: &str) -> bool {
+    const MARKERS: [&str; 9] = ["", ".", "-", "--", "na", "n/a", "#n/a", "null", "none"];
+    let is_spreadsheet_error =
+        cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(' ');
+    is_spreadsheet_error || MARKERS.iter().any(|marker| cell.eq_ignore_ascii_case(marker))
 }
 
 /// The mark that the file's numbers show, which must be the same throughout.

@@ -86,7 +86,7 @@ fn faults_name_their_line_and_field() {
 fn every_row_left_out_is_accounted_for() {
     let file = read(
         "maturity,strike,type,price,spot,rate,weight\n1,90,call,13.589108116054796,100,0,2\n1,90,call,5,100,0,1\n1,90,P,95,100,0,1\n\
-         1,90,Call,10,100,0,1\n1,90,put,NA,100,0,1\n0,90,put,1,100,0,1\n1,90,put,1,100,0,0\nSource: a broker\n",
+         1,90,Call,10,100,0,1\n#REF!,90,put,NA,100,0,1\n0,90,put,1,100,0,1\n1,90,put,1,100,0,0\nSource: a broker\n",
     )
     .unwrap();
     let [quote] = file.surface().quotes() else { panic!("expected one quote") };

@@ -5,6 +5,7 @@ mod report;
 use std::ffi::OsString;
 use std::ops::RangeInclusive;
 
+use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum};
 use jd_calib::{Calibrator, Objective, Optimizer, StopReason};
 use jd_core::Parameters;
@@ -40,9 +41,9 @@ pub(crate) struct Calibrate {
     #[arg(long, value_name = "KEY=LOW..HIGH", value_delimiter = ',', value_parser = bounded)]
     bound: Vec<Setting<RangeInclusive<f64>>>,
 
-    /// For rsjd and regime-switching: this many regimes with a free generator [default: two, the
+    /// For rsjd and regime-switching: this many regimes, up to 6, with a free generator [default: two, the
     /// second absorbing]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=6))]
     regimes: Option<usize>,
 
     /// Regularise towards this model, of the same form: by relative entropy for its jumps
