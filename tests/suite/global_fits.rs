@@ -146,6 +146,55 @@ fn a_prior_settles_what_the_quotes_leave_open_and_wins_when_heavy() {
 }
 
 #[test]
+fn a_model_with_rate_spreads_recovers_itself_from_its_calls() {
+    let truth = crate::support::inline(
+        "regime-switching:sigmas=[0.3,0.15],generator=[[-1,1],[0,0]],rate_spreads=[0,0.05]",
+    );
+    let quote = |(maturity, strike)| {
+        let expiry = expiry(100.0, 0.02, maturity);
+        Quote::from_price(
+            OptionType::Call,
+            price(Method::Contour, &truth, strike, &expiry).call().value(),
+            strike,
+            &expiry,
+        )
+        .unwrap()
+    };
+    let grid = [0.5, 2.0]
+        .into_iter()
+        .flat_map(|maturity| [80.0, 100.0, 120.0].map(|strike| (maturity, strike)));
+    let fit = Calibrator::default()
+        .fit(&truth, &Surface::new(grid.map(quote).collect()).unwrap())
+        .unwrap();
+    fit.model()
+        .values()
+        .iter()
+        .zip(truth.values())
+        .for_each(|(found, expected)| assert_near(*found, expected, 1e-5));
+}
+
+#[test]
+fn a_parity_line_with_an_absurd_rate_is_not_trusted() {
+    let pair = |strike: f64| {
+        [(OptionType::Call, 30.0 + 1.3 * (100.0 - strike)), (OptionType::Put, 30.0)].map(
+            |(option_type, mid)| {
+                BidAsk::new(
+                    EuropeanOption::new(option_type, strike, 0.5).unwrap(),
+                    mid - 0.1,
+                    mid + 0.1,
+                )
+                .unwrap()
+            },
+        )
+    };
+    let chain = [90.0, 95.0, 100.0, 105.0].map(pair).concat();
+    assert_eq!(
+        ChainReader::default().with_spot(100.0).read(&chain).unwrap().assumed_maturities(),
+        [0.5]
+    );
+}
+
+#[test]
 fn parity_finds_the_forwards_although_a_third_of_the_pairs_are_stale() {
     let (truth, mut chain) = (template("heston"), Vec::new());
     for maturity in [0.25, 0.5, 1.0] {

@@ -121,6 +121,10 @@ pub enum Warning {
         /// The number of quotes.
         quotes: usize,
     },
+    /// The model changes the discount factor, so a call and a put imply different volatilities on the
+    /// market's forward. A quoted volatility is taken as that of the out-of-the-money option.
+    #[non_exhaustive]
+    OwnRates,
     /// The objective is no sum of squares, so least squares gives no standard errors.
     #[non_exhaustive]
     NoStandardErrors,
@@ -153,6 +157,9 @@ impl fmt::Display for Warning {
             Self::PricesUnderflow { quotes } => write!(
                 formatter,
                 "the model's price is too small to measure at {quotes} of the quotes, so their model volatility is only an upper limit, and the errors shown are too small"
+            ),
+            Self::OwnRates => formatter.write_str(
+                "the model's rate spreads add to the quotes' rates, so its forwards differ from theirs; each quoted volatility is read as the price of the out-of-the-money option on the quotes' own forward",
             ),
             Self::NoStandardErrors => formatter.write_str("an objective of absolute errors gives no standard errors"),
             Self::Condition(diagnostic) => diagnostic.fmt(formatter),

@@ -84,7 +84,7 @@ impl<M: ParameterGradient> Fit<M> {
                 let vol = ModelVol::of(&prices, &quotes[place].quote)?;
                 underflows += usize::from(matches!(vol, ModelVol::AtMost(_)));
                 quotes[place].model_vol = vol.value();
-                quotes[place].model_price = prices.price(quotes[place].quote.option_type()).value();
+                quotes[place].model_price = quotes[place].quote.model_price(&prices).value();
             }
             let residuals = smile.places.iter().map(|&place| quotes[place].residual()).collect();
             expiries.push(ExpiryFit { expiry: smile.expiry, residuals });
@@ -113,6 +113,9 @@ impl<M: ParameterGradient> Fit<M> {
         warnings.extend(
             (surface.has_one_maturity() && is_fitted("kappa") && is_fitted("theta"))
                 .then_some(Warning::SingleExpiry),
+        );
+        warnings.extend(
+            model.discount_adjustment(expiries[0].expiry.maturity()).map(|_| Warning::OwnRates),
         );
         warnings.extend(about_parameters);
         warnings.extend(

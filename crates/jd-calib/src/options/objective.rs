@@ -42,7 +42,7 @@ impl ModelVol {
     pub(super) fn of(prices: &OptionPrices, quote: &Quote) -> Result<Self, Error> {
         // On the market's forward and discount factor, which a model with random rates changes.
         let expiry = quote.expiry();
-        let price = prices.price(quote.option_type()).scaled(1.0 / expiry.discounted_forward());
+        let price = quote.model_price(prices).scaled(1.0 / expiry.discounted_forward());
         let invert = |price| {
             let vol = OptionPrices::from_time_value(expiry, quote.strike(), price).implied_vol();
             vol.map(|vol| vol.value()).map_err(|_| Error::NoModelVolatility)
@@ -92,7 +92,7 @@ impl Objective {
             Self::AbsolutePrice => (1.0, Some(1e-6 * quote.expiry().discounted_forward())),
             Self::RelativePrice => (quote.price(), Some(1e-4)),
         };
-        let error = (prices.price(quote.option_type()).value() - quote.price()) / unit;
+        let error = (quote.model_price(prices).value() - quote.price()) / unit;
         let resolution = EXACT_VOL * vega(quote.implied_vol())? / unit;
         let Some(smoothing) = smoothing else {
             return Ok(Residual { value: error, slope: 1.0 / unit, resolution });

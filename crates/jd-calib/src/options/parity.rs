@@ -17,9 +17,11 @@ pub(super) struct Line {
 /// The repeated median is quadratic in its points, so it sees an even sample of at most this many.
 const MOST_SAMPLED: usize = 100;
 
-/// `pairs` have increasing strikes. `None` if they are too few, or imply an absurd rate.
+/// `pairs` have increasing strikes. `None` if too few of them agree, or they imply a rate outside
+/// about −8% to 60%.
 pub(super) fn fit(pairs: &[Pair], known_discount: Option<f64>, maturity: f64) -> Option<Line> {
-    if pairs.len() < if known_discount.is_some() { 1 } else { 3 } {
+    let fewest = if known_discount.is_some() { 1 } else { 3 };
+    if pairs.len() < fewest {
         return None;
     }
     // Siegel's repeated median holds with up to half the pairs wrong.
@@ -58,13 +60,10 @@ pub(super) fn fit(pairs: &[Pair], known_discount: Option<f64>, maturity: f64) ->
         discount = known_discount.unwrap_or(slope);
         forward = strike + difference / discount;
     }
-    let is_plausible =
-        known_discount.is_some() || libm::log(discount).abs() <= 0.02 + 0.6 * maturity;
-    (is_plausible && forward > 0.0 && forward.is_finite()).then_some(Line {
-        forward,
-        discount,
-        stale_pairs: pairs.len() - agreeing.len(),
-    })
+    let is_plausible = known_discount.is_some()
+        || (-0.02 - 0.6 * maturity..0.01 + 0.08 * maturity).contains(&libm::log(discount));
+    (is_plausible && agreeing.len() >= fewest && forward > 0.0 && forward.is_finite())
+        .then_some(Line { forward, discount, stale_pairs: pairs.len() - agreeing.len() })
 }
 
 /// The upper median of at least one value.

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use jd_core::{Domain, Expiry, OptionType};
+use jd_core::{Domain, Estimate, Expiry, OptionPrices, OptionType};
 
 use crate::Error;
 
@@ -13,7 +13,9 @@ pub struct Quote {
     expiry: Expiry,
     strike: f64,
     implied_vol: f64,
-    /// Of the out-of-the-money option.
+    /// The option that was quoted; for a volatility, the one out of the money.
+    option_type: OptionType,
+    /// Its time value.
     price: f64,
     spread: Option<f64>,
     weight: f64,
@@ -31,7 +33,16 @@ impl Quote {
         if price < 1e-250 * expiry.discounted_forward() {
             return Err(Error::WorthlessQuote);
         }
-        Ok(Self { expiry: *expiry, strike, implied_vol, price, spread: None, weight: 1.0 })
+        let option_type = OptionType::out_of_the_money(expiry.forward(), strike);
+        Ok(Self {
+            expiry: *expiry,
+            strike,
+            implied_vol,
+            option_type,
+            price,
+            spread: None,
+            weight: 1.0,
+        })
     }
 
     /// A quote of today's price in money, with a weight of 1.
@@ -49,10 +60,11 @@ impl Quote {
         if vol.error() > 1e-6 {
             return Err(Error::ImpreciseQuote { error: vol.error() });
         }
-        Self::from_vol(vol.value(), strike, expiry)
+        Ok(Self { option_type, ..Self::from_vol(vol.value(), strike, expiry)? })
     }
 
-    /// A quote at the middle of `bid..=ask`, in money. A spread below 1e-9 of the ask counts as that.
+    /// A quote at the middle of `bid..=ask`, in money. A spread below 0.1% of the ask counts as that, so that
+    /// a locked quote cannot take all the weight.
     ///
     /// # Errors
     /// As [`Self::from_price`], and if the ask is below the bid.
@@ -63,7 +75,7 @@ impl Quote {
         expiry: &Expiry,
     ) -> Result<Self, Error> {
         let (bid, ask) = prices.into_inner();
-        let spread = Domain::NON_NEGATIVE.check("ask − bid", ask - bid)?.max(1e-9 * ask);
+        let spread = Domain::NON_NEGATIVE.check("ask − bid", ask - bid)?.max(1e-3 * ask);
         Ok(Self {
             spread: Some(spread),
             ..Self::from_price(option_type, 0.5 * (bid + ask), strike, expiry)?
@@ -108,9 +120,21 @@ impl Quote {
         self.weight
     }
 
-    /// The option whose price is all time value.
     pub(super) fn option_type(&self) -> OptionType {
-        OptionType::out_of_the_money(self.expiry.forward(), self.strike)
+        self.option_type
+    }
+
+    /// A model's counterpart of [`Self::price`]: its price of the quoted option, less the market's
+    /// intrinsic value. A model with rates of its own has another intrinsic value.
+    pub(super) fn model_price(&self, prices: &OptionPrices) -> Estimate {
+        if *prices.expiry() == self.expiry {
+            return prices.time_value();
+        }
+        let (price, intrinsic) = (
+            prices.price(self.option_type),
+            self.expiry.intrinsic_value(self.option_type, self.strike),
+        );
+        Estimate::new(price.value() - intrinsic.value(), price.error() + intrinsic.error())
     }
 }
 

@@ -40,7 +40,7 @@ pub(super) fn quotes(
     };
     let weights: Vec<_> = rows.iter().map(&mut read).collect();
 
-    let has_carry = !stated.rates.is_empty();
+    let (has_carry, has_dividends) = (!stated.rates.is_empty(), !stated.dividends.is_empty());
     stated.spots.sort_by(f64::total_cmp);
     let reader = stated
         .spots
@@ -60,7 +60,11 @@ pub(super) fn quotes(
             chain.stale_pairs()
         ));
     }
-    if !chain.assumed_maturities().is_empty() {
+    if chain.assumed_maturities().is_empty() {
+        warnings.extend(has_dividends.then(|| {
+            "the dividend is not used, as put-call parity gives every forward".to_owned()
+        }));
+    } else {
         let maturities = list(
             chain
                 .assumed_maturities()
@@ -73,7 +77,7 @@ pub(super) fn quotes(
         } else {
             "the other expiries (or a rate of 0; give --rate and --dividend)"
         };
-        warnings.push(format!("put-call parity gives no forward at maturity {maturities}, so it comes from the spot and {carry}"));
+        warnings.push(format!("put-call parity gives no plausible forward at maturity {maturities}, so it comes from the spot and {carry}"));
     }
     let mut quotes = chain.into_quotes().into_iter();
     let quote = |weight: Result<f64, Skip>| {

@@ -287,7 +287,7 @@ impl CharacteristicFunction for RegimeSwitching {
 impl Parameters for RegimeSwitching {
     fn parameters(&self) -> Vec<Parameter> {
         let sigma = |(regime, &sigma)| {
-            Parameter::new(format!("sigmas[{regime}]"), sigma, 1e-3..=10.0)
+            Parameter::new(format!("sigmas[{regime}]"), sigma, 0.01..=10.0)
                 .with_typical(0.08..=0.4, Scaling::Volatility)
         };
         let rate = |(from, to)| {
