@@ -206,6 +206,41 @@ fn a_barrier_on_one_date_is_an_integral_of_black_prices() {
 }
 
 #[test]
+fn a_barrier_next_to_the_strike_is_resolved() {
+    let (market, put) =
+        (market(100.0, 0.05, 0.0), EuropeanOption::new(OptionType::Put, 100.0, 0.25).unwrap());
+    let (expiry, barrier) =
+        (market.expiry(0.25).unwrap(), Barrier::new(BarrierKind::DownAndOut, 99.9).unwrap());
+    for model in [model("cgmy", &[0.5, 3.0, 8.0, 0.2]), model("kou", &[0.1, 1.0, 0.3, 1.3, 1.0])] {
+        let puts = Pricer::default().price_strikes(&[100.0, 99.9], &model, &expiry).unwrap();
+        let digital = Pricer::default()
+            .distribution(&model, &expiry)
+            .unwrap()
+            .digital(OptionType::Put, 99.9)
+            .unwrap();
+        let found = InductionPricer::default()
+            .barrier(&put, &barrier, &Schedule::evenly(1, 0.25).unwrap(), &model, &market)
+            .unwrap();
+        assert_near(
+            found.value(),
+            puts[0].put().value() - puts[1].put().value() - 0.1 * digital.value(),
+            found.error(),
+        );
+    }
+}
+
+#[test]
+fn a_long_put_near_its_boundary_reaches_the_perpetual_one() {
+    // McKean's (1965) closed form, with 2r/σ² = 16. What is left after 40 years is below 1e-8.
+    let (strike, boundary) = (104.0, 104.0 * 16.0 / 17.0);
+    let put = EuropeanOption::new(OptionType::Put, strike, 40.0).unwrap();
+    let found = InductionPricer::default()
+        .american(&put, &model("black-scholes", &[0.1]), &market(100.0, 0.08, 0.0))
+        .unwrap();
+    assert_near(found.value(), (strike - boundary) * (boundary / 100.0f64).powi(16), found.error());
+}
+
+#[test]
 fn stochastic_variance_is_refused() {
     let refusal = InductionPricer::default().american(
         &option(OptionType::Put, 100.0),

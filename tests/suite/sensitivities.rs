@@ -1,6 +1,8 @@
 //! Greeks, digital options and the distribution.
 
-use jd_core::{AnyModel, Curve, EuropeanOption, Market, OptionType, Parameters};
+use jd_core::{
+    AnyModel, CharacteristicFunction, Curve, EuropeanOption, Market, OptionType, Parameters,
+};
 use jd_fourier::{Method, Pricer};
 
 use crate::support::{assert_near, expiry, inline, template};
@@ -155,6 +157,30 @@ fn quantiles_invert_the_tails_and_land_on_atoms() {
             assert_near(ratio, 1.0, 1e-6);
         }
     }
+    // Kou's jumps alone leave an atom at their drift, and a short variance gamma law nearly does.
+    for (model, maturity) in [
+        ("kou:sigma=0,jump_intensity=0.5,up_probability=0.3,up_rate=10,down_rate=5", 1.0),
+        ("variance-gamma:sigma=0.12,nu=0.2,theta=-0.14", 0.002),
+    ] {
+        let model = inline(model);
+        let drift = model.log_cf(1e9.into(), maturity).im / 1e9;
+        assert_near(
+            Pricer::default()
+                .distribution(&model, &expiry(1.0, 0.0, maturity))
+                .unwrap()
+                .quantile(0.5)
+                .unwrap()
+                .value(),
+            drift.exp(),
+            1e-8,
+        );
+    }
+    assert!(
+        Pricer::default()
+            .greeks(1.0, 1.0, &inline("black-scholes:sigma=0"), &Market::new(1.0).unwrap())
+            .is_err()
+    );
+
     // No jump has probability e⁻¹ = 0.368, and one jump as much again.
     let lattice = &models()[8];
     let mut law = Pricer::default().distribution(lattice, &expiry(100.0, 0.0, 0.5)).unwrap();

@@ -38,6 +38,12 @@ impl Common {
         pool.map_err(|error| Failure::bad_input(format!("cannot start {threads} threads: {error}")))
     }
 
+    /// Whether the result is JSON, by the flag or by the name of its file.
+    pub(crate) fn wants_json(&self) -> bool {
+        self.json
+            || self.out.as_deref().is_some_and(|path| crate::output::has_extension(path, "json"))
+    }
+
     /// Refuses an `--out` that would replace an input.
     pub(crate) fn protect(&self, input: &Source) -> Outcome {
         if let (Source::Path(input), Some(out)) = (input, &self.out)

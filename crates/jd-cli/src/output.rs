@@ -18,8 +18,7 @@ pub(crate) struct Report {
 impl Report {
     /// Sends the result to `--out` if there is one, and to standard output otherwise.
     pub(crate) fn deliver(self, common: &Common) -> Outcome {
-        let out = common.out.as_deref();
-        self.send(common.json || out.is_some_and(|path| has_extension(path, "json")), out)
+        self.send(common.wants_json(), common.out.as_deref())
     }
 
     pub(crate) fn send(mut self, as_json: bool, out: Option<&Path>) -> Outcome {

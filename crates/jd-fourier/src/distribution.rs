@@ -3,10 +3,10 @@
 use jd_core::{CharacteristicFunction, Domain, Estimate, Expiry, OptionType, Quantity};
 use jd_math::roots::Bracket;
 
+use crate::Error;
 use crate::contour::Contour;
 use crate::law::Law;
 use crate::target::Target;
-use crate::{Error, Method};
 
 /// The law of the price at one maturity, under the forward measure. See
 /// [`Pricer::distribution`](crate::Pricer::distribution).
@@ -49,7 +49,7 @@ impl<'a> Distribution<'a> {
     /// The probability that the price ends at or below `price`.
     ///
     /// # Errors
-    /// [`Error::Core`] unless `price` is above 0; [`Error::NotConverged`] if the tolerance is missed.
+    /// [`Error::Core`] unless `price` is above 0; [`Error::DistributionNotConverged`] if the tolerance is missed.
     pub fn cdf(&mut self, price: f64) -> Result<Estimate, Error> {
         self.at(Quantity::Below, self.expiry.log_strike(price)?)
     }
@@ -81,7 +81,7 @@ impl<'a> Distribution<'a> {
         Ok(probability?.scaled(self.expiry.discount()))
     }
 
-    /// The least price at which the cdf reaches `level`.
+    /// The least price at which the cdf reaches `level`, to 1e-6 of itself or the tolerance if looser.
     ///
     /// # Errors
     /// As [`Self::cdf`], and unless `level` is above 0 and below 1 with a quantile within a factor
@@ -95,9 +95,12 @@ impl<'a> Distribution<'a> {
         };
         // The logarithm of a tail is close to linear or quadratic, which suits a secant.
         let excess = |found: Estimate| sign * libm::log(found.value() / tail);
+        // Next to an atom the tail has a large error, which does no harm: only the last check counts.
+        let mut tail_at =
+            |log_price: f64| self.contour.evaluate(&self.law, quantity, log_price, self.target);
         let mut reach = self.law.deviation().min(1.0);
         let ends = loop {
-            let ends = [excess(self.at(quantity, -reach)?), excess(self.at(quantity, reach)?)];
+            let ends = [excess(tail_at(-reach)), excess(tail_at(reach))];
             if ends[0] < 0.0 && ends[1] >= 0.0 {
                 break ends;
             }
@@ -106,33 +109,36 @@ impl<'a> Distribution<'a> {
         };
 
         // Shifted away from 0, a relative tolerance is an absolute one.
-        let (shift, mut failure) = (3.0 * reach, None);
-        let bracket = Bracket { negative: shift - reach, positive: shift + reach }.shrink(
-            ends,
-            1e-14,
-            |shifted| {
-                let found = failure.is_none().then(|| {
-                    self.at(quantity, shifted - shift).map_err(|error| failure = Some(error)).ok()
-                });
-                found.flatten().map_or(f64::NAN, excess)
-            },
-        );
-        failure.map_or(Ok(()), Err)?;
+        let shift = 3.0 * reach;
+        let bracket = Bracket { negative: shift - reach, positive: shift + reach };
+        let log_price =
+            bracket.shrink(ends, 1e-13, |shifted| excess(tail_at(shifted - shift))).positive
+                - shift;
 
         // Widen until the tail is on the right side of the level, whatever its own error.
-        let (log_price, mut error) = (bracket.positive - shift, 1e-13 * shift.max(0.01));
-        loop {
-            let [low, high] =
-                [self.at(quantity, log_price - error)?, self.at(quantity, log_price + error)?];
-            if error > reach
-                || (sign * (tail - low.value()) >= low.error()
-                    && sign * (high.value() - tail) >= high.error())
+        let (mut error, tolerance) = (1e-12 * shift.max(0.01), self.target.absolute.max(1e-6));
+        while error <= tolerance {
+            let [low, high] = [tail_at(log_price - error), tail_at(log_price + error)];
+            if sign * (tail - low.value()) >= low.error()
+                && sign * (high.value() - tail) >= high.error()
             {
                 return Ok(Estimate::new(1.0, libm::expm1(error))
                     .scaled(self.expiry.forward() * libm::exp(log_price)));
             }
             error *= 4.0;
         }
+        Err(Error::DistributionNotConverged { quantity: "quantile", at: level, tolerance })
+    }
+
+    /// Whether the price ends at `price` itself with a measurable probability, given the density.
+    pub(crate) fn has_atom(&mut self, price: f64, density: f64) -> Result<bool, Error> {
+        const WIDTH: f64 = 1e-9;
+        let log_price = self.expiry.log_strike(price)?;
+        let [below, above] = [-WIDTH, WIDTH].map(|offset| {
+            self.contour.evaluate(&self.law, Quantity::Below, log_price + offset, self.target)
+        });
+        Ok(above.value() - below.value()
+            > above.error() + below.error() + WIDTH * (10.0 + 4.0 * density * price))
     }
 
     fn at(&mut self, quantity: Quantity, log_strike: f64) -> Result<Estimate, Error> {
@@ -145,20 +151,18 @@ impl<'a> Distribution<'a> {
             log_strike,
             Target { absolute: scale * self.target.absolute, ..self.target },
         );
-        let achieved = found.error() / scale.max(100.0 * found.value() * f64::from(is_density));
-        if achieved <= self.target.absolute {
+        if found.error()
+            <= self.target.absolute * scale.max(100.0 * found.value() * f64::from(is_density))
+        {
             return Ok(Estimate::new(
                 found.value().clamp(0.0, if is_density { f64::MAX } else { 1.0 }),
                 found.error(),
             ));
         }
-        let strike = self.expiry.forward() * libm::exp(log_strike);
-        Err(Error::NotConverged {
-            method: Method::Auto,
-            strike,
-            maturity: self.law.maturity,
-            tolerance: self.target.absolute,
-            achieved,
-        })
+        let (quantity, at) = (
+            if is_density { "density" } else { "tail probability" },
+            self.expiry.forward() * libm::exp(log_strike),
+        );
+        Err(Error::DistributionNotConverged { quantity, at, tolerance: self.target.absolute })
     }
 }

@@ -31,6 +31,29 @@ pub enum Error {
         achieved: f64,
     },
 
+    /// A value of the distribution misses the tolerance.
+    #[error(
+        "cannot compute the {quantity} at {:#} to {}: the law has an atom or a spike there, or too little diffusion; try a nearby value or a looser tolerance",
+        Readable(*at), Readable(*tolerance)
+    )]
+    #[non_exhaustive]
+    DistributionNotConverged {
+        /// What was asked for, in words.
+        quantity: &'static str,
+        /// The price, or the level of a quantile.
+        at: f64,
+        /// The error allowed.
+        tolerance: f64,
+    },
+
+    /// The price has a kink at the spot, so its Greeks do not exist.
+    #[error("there are no Greeks at strike {}: the price can end exactly there", Readable(*strike))]
+    #[non_exhaustive]
+    NoGreeks {
+        /// The strike.
+        strike: f64,
+    },
+
     /// The model's next step depends on more than a regime.
     #[error(
         "early exercise and barriers need a Lévy or regime-switching model, without stochastic variance, contagion or time buckets"
@@ -39,7 +62,7 @@ pub enum Error {
     NotMarkov,
 
     /// Backward induction met its work limit before the tolerance.
-    #[error("backward induction cannot reach {} of spot{}", Readable(*tolerance), advice(&Method::Auto, *achieved))]
+    #[error("backward induction cannot reach {} of spot{}", Readable(*tolerance), reached(*achieved) + "; loosen the tolerance")]
     #[non_exhaustive]
     InductionNotConverged {
         /// The error allowed, as a fraction of spot.
@@ -57,15 +80,18 @@ pub enum Error {
     },
 }
 
-fn advice(method: &Method, achieved: f64) -> String {
-    let reached = if achieved.is_finite() {
+fn reached(achieved: f64) -> String {
+    if achieved.is_finite() {
         format!(" (it reached {:.2})", Readable(achieved))
     } else {
         String::new()
-    };
+    }
+}
+
+fn advice(method: &Method, achieved: f64) -> String {
     let remedy = match method {
         Method::Auto => "loosen the tolerance, and check the model for extreme values",
         _ => "use the auto method, or loosen the tolerance",
     };
-    format!("{reached}; {remedy}")
+    format!("{}; {remedy}", reached(achieved))
 }

@@ -73,7 +73,7 @@ impl Pricer {
     /// its tolerance. Theta and the parameters' derivatives are as in [`Self::price_gradients`].
     ///
     /// # Errors
-    /// As those two. Gamma does not exist where the density is infinite.
+    /// As those two, and [`Error::NoGreeks`] if the law has an atom at the strike.
     ///
     /// ```
     /// use jd_core::{BlackScholes, Market, OptionType};
@@ -109,8 +109,11 @@ impl Pricer {
         )?;
         let prices = by_parameters.prices()[0];
         let mut law = pricer.distribution(model, &expiry)?;
-        let gamma =
-            prices.expiry().discount() * law.density(strike)?.value() * (strike / spot).powi(2);
+        let density = law.density(strike)?.value();
+        if law.has_atom(strike, density)? {
+            return Err(Error::NoGreeks { strike });
+        }
+        let gamma = prices.expiry().discount() * density * (strike / spot).powi(2);
 
         let mut greeks = |option_type| -> Result<Greeks, Error> {
             // The price is homogeneous in the asset and the cash, so it splits into those two legs.

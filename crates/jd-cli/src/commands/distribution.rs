@@ -34,6 +34,10 @@ pub(crate) struct Distribution {
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = number_list, allow_hyphen_values = true, default_value = "0.005,0.05,0.25,0.5,0.75,0.95,0.995")]
     quantile: Vec<f64>,
 
+    /// The largest error allowed in a probability
+    #[arg(long, default_value = "1e-10", allow_hyphen_values = true)]
+    tolerance: f64,
+
     #[command(flatten)]
     carry: Carry,
 }
@@ -43,6 +47,7 @@ impl Distribution {
         common.protect(&Source::from_argument(&self.model))?;
         let file = ModelFile::from_argument(&self.model)?;
         let mut law = Pricer::default()
+            .with_tolerance(self.tolerance)?
             .distribution(file.model(), &self.carry.market(self.spot)?.expiry(self.maturity)?)?;
         let quantiles: Vec<(f64, Estimate)> = self
             .quantile
@@ -59,7 +64,7 @@ impl Distribution {
             .iter()
             .map(|&(level, value)| [Readable(level).to_string(), reliable(value, 8)]);
         let mut text = format!(
-            "The price at maturity, under the risk-neutral measure\n\n{}",
+            "The price at maturity, under the risk-neutral forward measure\n\n{}",
             Table::new([("level", Right), ("quantile", Right)], rows)
         );
         if !points.is_empty() {

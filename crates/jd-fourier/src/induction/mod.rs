@@ -88,8 +88,8 @@ impl InductionPricer {
         const AMPLIFICATION: f64 = 6.3;
         let tolerance = self.tolerance.unwrap_or(AMERICAN_TOLERANCE);
         let (mut prices, mut terms, mut best) = (Vec::new(), 0, crate::target::unknown());
-        for count in (3..=12).map(|power| 1 << power) {
-            let dates = Schedule::evenly(count, option.maturity())?;
+        for count in (2..=11).map(|power| 1 << power) {
+            let dates = front_loaded(count, option.maturity())?;
             let bermudan = Problem::new(
                 option,
                 &dates,
@@ -152,6 +152,16 @@ impl InductionPricer {
         let knock_in = Estimate::new(plain.value() - out.value(), plain.error() + out.error());
         checked(if barrier.kind().knocks_out() { out } else { knock_in }, tolerance, market)
     }
+}
+
+/// `count` even dates in each of four stretches that shrink towards today. Near the exercise boundary
+/// the extrapolation holds only once the first step is short, and even dates would need far more.
+fn front_loaded(count: u32, maturity: f64) -> Result<Schedule, Error> {
+    const EDGES: [f64; 5] = [0.0, 1.0 / 64.0, 1.0 / 16.0, 0.25, 1.0];
+    let shares = EDGES.windows(2).flat_map(|ends| {
+        (1..=count).map(|index| ends[0] + (ends[1] - ends[0]) * f64::from(index) / f64::from(count))
+    });
+    Ok(Schedule::new(&shares.map(|share| share * maturity).collect::<Vec<_>>())?)
 }
 
 fn european(

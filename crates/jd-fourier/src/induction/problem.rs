@@ -4,6 +4,7 @@
 //! of the asset, as a function of `y = ln(K/S)`. Either way the payoff is `(1 − e^y)⁺`, which is
 //! bounded, so the interval need only hold the paths with high probability.
 
+use std::f64::consts::PI;
 use std::ops::Range;
 
 use jd_core::{
@@ -13,6 +14,7 @@ use jd_core::{
 
 use super::lattice::Lattice;
 use crate::Error;
+use crate::cos::terms;
 use crate::law::Law;
 use crate::target::unknown;
 
@@ -53,6 +55,7 @@ pub(super) struct Problem<'a> {
 /// The interval's share of the tolerance.
 const RANGE_SHARE: f64 = 0.02;
 const MOST_TERMS: usize = 1 << 18;
+const MOST_FIRST_TERMS: usize = 1 << 14;
 /// The most terms times steps times regimes in one pass: a few seconds of work.
 const MOST_WORK: usize = 1 << 26;
 
@@ -114,8 +117,24 @@ impl<'a> Problem<'a> {
             }
             Rule::KnockOut(barrier) => Some(f64::NEG_INFINITY..coordinate(barrier.level())),
         };
-        let least_terms =
-            0.25 * (interval.end - interval.start) * (steps.len() as f64).sqrt() / law.deviation();
+        let length = interval.end - interval.start;
+        let mut least_terms =
+            (0.25 * length * (steps.len() as f64).sqrt() / law.deviation()).clamp(64.0, 2048.0);
+        if alive.is_some() {
+            // A barrier near the strike leaves a narrow payoff, which changes little from one
+            // doubling to the next until the law itself is resolved.
+            let origin = Complex64::new(0.0, -f64::from(is_call));
+            let cut = terms::choose(
+                &law,
+                origin,
+                law.deviation(),
+                PI / length,
+                0.1 * tolerance,
+                MOST_FIRST_TERMS,
+            );
+            least_terms =
+                least_terms.max(cut.map_or(MOST_FIRST_TERMS, |cut| cut.terms) as f64 / 2.0);
+        }
         Ok(Self { markov, is_call, steps, alive, start, interval, unit, tolerance, least_terms })
     }
 
@@ -124,8 +143,10 @@ impl<'a> Problem<'a> {
     pub(super) fn solve(&self, terms: &mut usize) -> Estimate {
         let regimes = self.markov.regime_count();
         let most_terms = (MOST_TERMS / regimes).min(MOST_WORK / (self.steps.len() * regimes));
-        let mut count =
-            (self.least_terms.clamp(64.0, 2048.0) as usize).next_power_of_two().max(*terms);
+        let mut count = (self.least_terms as usize)
+            .next_power_of_two()
+            .max(*terms)
+            .min((most_terms / 4 + 1).next_power_of_two() / 2);
         let (mut values, mut best) = (Vec::new(), unknown());
         while count <= most_terms
             && best.error() > self.tolerance

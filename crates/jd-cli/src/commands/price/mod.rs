@@ -95,7 +95,12 @@ impl Price {
         let rows: Vec<Row> =
             smiles.into_iter().collect::<Outcome<Vec<_>>>()?.into_iter().flatten().collect();
 
-        let warnings = self.carry.doubts().into_iter().chain(job.warnings(&rows)).collect();
+        let warnings = self
+            .carry
+            .doubts()
+            .into_iter()
+            .chain(job.warnings(&rows, common.wants_json()))
+            .collect();
         let entries: Vec<Value> = rows.iter().map(|row| job.json(row)).collect();
         let text = if wants_csv { output::csv(&entries) } else { job.text(&rows) };
         Report { text, json: json!({ "model": model_json(&file)?, "prices": entries }), warnings }

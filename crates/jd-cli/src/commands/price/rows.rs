@@ -108,18 +108,22 @@ impl<'a> Job<'a> {
         })
     }
 
-    pub(super) fn warnings(&self, rows: &[Row]) -> Vec<String> {
+    /// The table needs no word on the volatilities that other contracts lack, but a `null` does.
+    pub(super) fn warnings(&self, rows: &[Row], is_json: bool) -> Vec<String> {
         let mut failures = rows.iter().filter_map(|row| Some((row, row.vol.as_ref().err()?)));
-        let missing_vol = failures.next().map(|(row, reason)| {
-            let others = Some(failures.count())
-                .filter(|&count| count > 0)
-                .map_or(String::new(), |count| format!(" and at {count} more"));
-            format!(
-                "no implied vol at maturity {}, strike {}{others}: {reason}",
-                Readable(row.maturity),
-                Readable(row.strike)
-            )
-        });
+        let missing_vol = failures
+            .next()
+            .filter(|_| is_json || self.contract == Contract::European)
+            .map(|(row, reason)| {
+                let others = Some(failures.count())
+                    .filter(|&count| count > 0)
+                    .map_or(String::new(), |count| format!(" and at {count} more"));
+                format!(
+                    "no implied vol at maturity {}, strike {}{others}: {reason}",
+                    Readable(row.maturity),
+                    Readable(row.strike)
+                )
+            });
         let doubtful = self
             .model
             .parameters()
