@@ -6,6 +6,7 @@
 //! - [`simd`]: real and complex arithmetic, written once for one number or eight.
 //! - [`dense`]: least squares and singular values of small matrices.
 //! - [`quadrature`], [`roots`], [`special`], [`halton`]: scalar tools.
+//! - [`statistics`]: summaries of a sample.
 //! - [`text`]: numbers and lists in messages.
 
 pub mod dense;
@@ -14,4 +15,5 @@ pub mod quadrature;
 pub mod roots;
 pub mod simd;
 pub mod special;
+pub mod statistics;
 pub mod text;

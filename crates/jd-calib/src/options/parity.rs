@@ -1,5 +1,7 @@
 //! A robust line through `call − put = D (F − K)`.
 
+use jd_math::statistics::median;
+
 /// The call less the put at one strike, with the half-width of its bid-ask interval.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pair {
@@ -33,14 +35,14 @@ pub(super) fn fit(pairs: &[Pair], known_discount: Option<f64>, maturity: f64) ->
             others.map(|other| (here.difference - other.difference) / (other.strike - here.strike)),
         )
     };
-    let mut discount = known_discount.unwrap_or_else(|| median(sample.iter().map(slope_at)));
-    let mut forward = median(pairs.iter().map(|pair| pair.strike + pair.difference / discount));
+    let mut discount = known_discount.or_else(|| median(sample.iter().filter_map(slope_at)))?;
+    let mut forward = median(pairs.iter().map(|pair| pair.strike + pair.difference / discount))?;
 
     let mut agreeing = Vec::new();
     for _ in 0..3 {
         let miss = |pair: &Pair| (pair.difference - discount * (forward - pair.strike)).abs();
         // Without spreads, the usual miss sets the scale.
-        let least_width = median(pairs.iter().map(miss)).max(1e-12 * forward.abs());
+        let least_width = median(pairs.iter().map(miss))?.max(1e-12 * forward.abs());
         agreeing = pairs
             .iter()
             .filter(|pair| miss(pair) <= pair.half_width.max(4.5 * least_width))
@@ -64,11 +66,4 @@ pub(super) fn fit(pairs: &[Pair], known_discount: Option<f64>, maturity: f64) ->
         || (-0.02 - 0.6 * maturity..0.01 + 0.08 * maturity).contains(&libm::log(discount));
     (is_plausible && agreeing.len() >= fewest && forward > 0.0 && forward.is_finite())
         .then_some(Line { forward, discount, stale_pairs: pairs.len() - agreeing.len() })
-}
-
-/// The upper median of at least one value.
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    let middle = values.len() / 2;
-    *values.select_nth_unstable_by(middle, f64::total_cmp).1
 }

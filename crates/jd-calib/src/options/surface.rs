@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use jd_core::{Domain, Estimate, Expiry, OptionPrices, OptionType};
+use jd_math::statistics::median;
 
 use crate::Error;
 
@@ -198,8 +199,8 @@ impl Surface {
 
     /// The median implied volatility: the level at which fits start.
     pub fn median_vol(&self) -> f64 {
-        let mut vols: Vec<f64> = self.quotes.iter().map(Quote::implied_vol).collect();
-        *vols.select_nth_unstable_by(self.quotes.len() / 2, f64::total_cmp).1
+        // A surface is never empty.
+        median(self.quotes.iter().map(Quote::implied_vol)).unwrap_or_default()
     }
 
     /// An even sample of about 200 quotes, if there are many more: enough to find the right valley.

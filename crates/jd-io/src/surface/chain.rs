@@ -2,6 +2,7 @@
 
 use jd_calib::{BidAsk, ChainReader, Quote, Rejection};
 use jd_core::{Curve, EuropeanOption};
+use jd_math::statistics::median;
 use jd_math::text::{Readable, list};
 
 use super::layout::{ASK, BID, DIVIDEND, Layout, STRIKE, Skip, unpriceable};
@@ -41,13 +42,8 @@ pub(super) fn quotes(
     let weights: Vec<_> = rows.iter().map(&mut read).collect();
 
     let (has_carry, has_dividends) = (!stated.rates.is_empty(), !stated.dividends.is_empty());
-    stated.spots.sort_by(f64::total_cmp);
-    let reader = stated
-        .spots
-        .get(stated.spots.len() / 2)
-        .copied()
-        .into_iter()
-        .fold(ChainReader::default(), ChainReader::with_spot);
+    let reader =
+        median(stated.spots).into_iter().fold(ChainReader::default(), ChainReader::with_spot);
     let reader = curve(stated.rates)?.into_iter().fold(reader, ChainReader::with_rates);
     let chain = curve(stated.dividends)?
         .into_iter()
