@@ -15,10 +15,14 @@ def flat(rate):
     return ql.YieldTermStructureHandle(ql.FlatForward(TODAY, rate, DAY_COUNT))
 
 
-def bates(job, rates, dividends):
+def bates_process(job, rates, dividends):
     keys = "v0 kappa theta xi rho jump_intensity jump_mean jump_vol".split()
     spot = ql.QuoteHandle(ql.SimpleQuote(job["spot"]))
-    return ql.BatesModel(ql.BatesProcess(rates, dividends, spot, *(job["model"][key] for key in keys)))
+    return ql.BatesProcess(rates, dividends, spot, *(job["model"][key] for key in keys))
+
+
+def bates(job, rates, dividends):
+    return ql.BatesModel(bates_process(job, rates, dividends))
 
 
 def pricing(job):
@@ -75,4 +79,17 @@ def implied_vol(job):
     yield timed(f"{NAME} LiRS, called from Python", lambda: [invert(*arguments) / root for arguments, root in cases])
 
 
-serve(pricing, calibration, implied_vol)
+def paths(job):
+    process = bates_process(job, flat(job["rate"]), flat(job["dividend"]))
+    exercise = ql.EuropeanExercise(TODAY + round(365 * job["maturity"]))
+    option = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Call, job["strike"]), exercise)
+
+    def price():
+        engine = ql.MCEuropeanHestonEngine(process, "pseudorandom", timeSteps=job["steps"], requiredSamples=job["paths"], seed=1)
+        option.setPricingEngine(engine)
+        return [option.NPV(), option.errorEstimate()]
+
+    yield timed(f"{NAME} MCEuropeanHestonEngine", price)
+
+
+serve(pricing, calibration, implied_vol, paths)

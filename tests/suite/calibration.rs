@@ -32,8 +32,10 @@ fn the_dax_fits_are_the_best_known() {
 #[test]
 fn the_example_model_is_the_dax_fit() {
     let example = ModelFile::from_argument("example:dax-bates").unwrap();
-    let unmoved =
-        Calibrator::default().with_iteration_limit(0).fit_from(example.model(), &dax()).unwrap();
+    let unmoved = Calibrator::default()
+        .with_iteration_limit(0)
+        .fit_from(example.model().unwrap(), &dax())
+        .unwrap();
     assert_near(unmoved.rmse_vol(), 0.0063276, 5e-8);
 }
 

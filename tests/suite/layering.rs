@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 const LAYERS: [&[&str]; 6] =
-    [&["jd-math"], &["jd-core"], &["jd-fourier"], &["jd-calib"], &["jd-io"], &["jd-cli"]];
+    [&["jd-math"], &["jd-core"], &["jd-fourier", "jd-mc"], &["jd-calib"], &["jd-io"], &["jd-cli"]];
 
 fn layer(name: &str) -> usize {
     LAYERS

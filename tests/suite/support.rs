@@ -7,15 +7,15 @@ use jd_io::{ModelFile, Source, SurfaceReader};
 use proptest::test_runner::{Config, RngSeed};
 
 pub(crate) fn template(name: &str) -> AnyModel {
-    ModelFile::named(name).unwrap().model().clone()
+    ModelFile::named(name).unwrap().model().unwrap().clone()
 }
 
 pub(crate) fn model(name: &str, values: &[f64]) -> AnyModel {
-    ModelFile::named(name).unwrap().with_values(values).unwrap().model().clone()
+    ModelFile::named(name).unwrap().with_values(values).unwrap().model().unwrap().clone()
 }
 
 pub(crate) fn inline(text: &str) -> AnyModel {
-    ModelFile::from_argument(text).unwrap().model().clone()
+    ModelFile::from_argument(text).unwrap().model().unwrap().clone()
 }
 
 pub(crate) fn expiry(spot: f64, rate: f64, maturity: f64) -> Expiry {

@@ -56,4 +56,58 @@ pub enum Error {
         /// The upper bound given.
         high: f64,
     },
+
+    /// The paths cannot be simulated.
+    #[error(transparent)]
+    Simulation(#[from] jd_mc::Error),
+
+    /// Paths to be reweighted were asked to stop at a target error, or to use control variates.
+    #[error(
+        "reweighting takes a number of paths, and no target error or controls: the benchmarks act as controls"
+    )]
+    #[non_exhaustive]
+    UnsuitableSimulator,
+
+    /// Two inputs of a reweighting differ in size.
+    #[error("expected {expected} {name}, got {found}")]
+    #[non_exhaustive]
+    WrongShape {
+        /// What is counted.
+        name: &'static str,
+        /// The number needed.
+        expected: usize,
+        /// The number given.
+        found: usize,
+    },
+
+    /// No weights above 0 meet the targets that have no softness.
+    #[error("no positive weights meet the targets: {reason}")]
+    #[non_exhaustive]
+    Infeasible {
+        /// The names of the instruments in conflict. Unless each is out of reach alone, or they are
+        /// over 32, the conflict needs every one of them.
+        instruments: Vec<String>,
+        /// The conflict in words.
+        reason: String,
+    },
+
+    /// Newton's method did not settle on weights.
+    #[error("the weights did not settle in {iterations} iterations, and `{}` is furthest off; raise the softness", instrument.escape_debug())]
+    #[non_exhaustive]
+    WeightsNotConverged {
+        /// The iterations taken.
+        iterations: usize,
+        /// The instrument that is furthest from its condition.
+        instrument: String,
+    },
+}
+
+impl Error {
+    pub(crate) fn check_shape(
+        name: &'static str,
+        expected: usize,
+        found: usize,
+    ) -> Result<(), Self> {
+        if expected == found { Ok(()) } else { Err(Self::WrongShape { name, expected, found }) }
+    }
 }

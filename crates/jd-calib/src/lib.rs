@@ -20,12 +20,23 @@
 //! A [`Calibrator`] runs a bounded Levenberg–Marquardt method from several starts, or from the
 //! results of a global [`Optimizer`]. A [`ChainReader`] turns bids and asks into quotes. The [`Fit`] has
 //! the model, its standard errors, the residuals, the [`StopReason`] and any [`Warning`]s.
+//!
+//! Weighted Monte Carlo matches what a fit leaves over. A [`SurfaceReweighter`] simulates a model,
+//! reweights its paths to a surface, and prices exotics on them. A [`Reweighter`] does the same for
+//! any table of payoffs and [`Target`]s.
 
+mod entropy;
 mod error;
 mod optimise;
 mod options;
 mod report;
 
+pub use ndarray;
+
+pub use entropy::{
+    Reweighter, ShiftRule, SurfaceReweighter, Target, TargetFit, TargetStatus, WeightedPrice,
+    WeightedQuote, WeightedSurface, Weights,
+};
 pub use error::Error;
 pub use optimise::StopReason;
 pub use options::{

@@ -1,10 +1,10 @@
 //! Flags that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::{Args, value_parser};
-use jd_core::{Curve, Domain, Market};
-use jd_io::Source;
+use clap::{Args, ValueEnum, value_parser};
+use jd_core::{Barrier, BarrierKind, Curve, Domain, Market, OptionType};
+use jd_io::{Source, SurfaceFile, SurfaceReader};
 
 use crate::{Failure, Outcome};
 
@@ -18,7 +18,7 @@ pub(crate) struct Common {
     #[arg(long, global = true)]
     pub(crate) json: bool,
 
-    /// Write the result to this file, whole or not at all (from `calibrate`, the model)
+    /// Write the result to this file, whole or not at all (from `calibrate`, the model; from `reweight`, the weights)
     #[arg(long, global = true, value_name = "FILE")]
     pub(crate) out: Option<PathBuf>,
 
@@ -46,22 +46,55 @@ impl Common {
 
     /// Refuses an `--out` that would replace an input.
     pub(crate) fn protect(&self, input: &Source) -> Outcome {
-        if let (Source::Path(input), Some(out)) = (input, &self.out)
-            && input.is_file()
-            && input.canonicalize().ok() == out.canonicalize().ok()
-        {
-            return Err(Failure::bad_input(format!(
-                "--out would overwrite the input {}; choose another name",
-                input.display()
-            )));
-        }
-        Ok(())
+        protect(input, "--out", self.out.as_deref())
     }
+}
+
+/// Refuses the file of an output flag if it would replace an input.
+pub(crate) fn protect(input: &Source, flag: &str, out: Option<&Path>) -> Outcome {
+    if let (Source::Path(input), Some(out)) = (input, out)
+        && input.is_file()
+        && input.canonicalize().ok() == out.canonicalize().ok()
+    {
+        return Err(Failure::bad_input(format!(
+            "{flag} would overwrite the input {}; choose another name",
+            input.display()
+        )));
+    }
+    Ok(())
 }
 
 /// One entry of a list of numbers, which may have spaces after its commas.
 pub(crate) fn number_list(entry: &str) -> Result<f64, std::num::ParseFloatError> {
     entry.trim().parse()
+}
+
+pub(crate) fn barrier(text: &str) -> Result<Barrier, String> {
+    const FORM: &str = "expected down-and-out, up-and-out, down-and-in or up-and-in, then a level: down-and-out:90";
+    let (kind, level) = text.split_once(':').ok_or(FORM)?;
+    let kind = match kind {
+        "down-and-out" => BarrierKind::DownAndOut,
+        "up-and-out" => BarrierKind::UpAndOut,
+        "down-and-in" => BarrierKind::DownAndIn,
+        "up-and-in" => BarrierKind::UpAndIn,
+        _ => return Err(FORM.to_owned()),
+    };
+    Barrier::new(kind, level.parse().map_err(|_| FORM)?).map_err(|error| error.to_string())
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum Kind {
+    Call,
+    Put,
+}
+
+impl From<Kind> for OptionType {
+    fn from(kind: Kind) -> Self {
+        match kind {
+            Kind::Call => Self::Call,
+            Kind::Put => Self::Put,
+        }
+    }
 }
 
 /// The interest rate and the dividend yield.
@@ -83,6 +116,14 @@ impl Carry {
         Ok(Market::new(spot)?
             .with_rates(curve("rate", self.rate)?)
             .with_dividends(curve("dividend", self.dividend)?))
+    }
+
+    /// Reads quotes, with any flag in place of the file's own column.
+    pub(crate) fn quotes(&self, source: &Source, spot: Option<f64>) -> Outcome<SurfaceFile> {
+        let reader = spot.into_iter().fold(SurfaceReader::default(), SurfaceReader::with_spot);
+        let reader = self.rate.into_iter().fold(reader, SurfaceReader::with_rate);
+        let reader = self.dividend.into_iter().fold(reader, SurfaceReader::with_dividend);
+        Ok(reader.read(&source.read()?)?)
     }
 
     /// A remark on each value that is more likely a percentage than a decimal.

@@ -64,10 +64,30 @@ impl From<jd_fourier::Error> for Failure {
 
 impl From<jd_calib::Error> for Failure {
     fn from(error: jd_calib::Error) -> Self {
-        use jd_calib::Error::{Core, NoModelVolatility, Pricing};
+        use jd_calib::Error::{
+            Core, Infeasible, NoModelVolatility, Pricing, Simulation, WeightsNotConverged,
+        };
         match error {
             Core(error) => error.into(),
-            Pricing(_) | NoModelVolatility { .. } => Self::no_answer(error),
+            Simulation(error) => error.into(),
+            Pricing(_)
+            | NoModelVolatility { .. }
+            | Infeasible { .. }
+            | WeightsNotConverged { .. } => Self::no_answer(error),
+            _ => Self::bad_input(error),
+        }
+    }
+}
+
+impl From<jd_mc::Error> for Failure {
+    fn from(error: jd_mc::Error) -> Self {
+        use jd_mc::Error::{Core, NoThreshold, NotFinite, TargetNotReached, VarianceOverflow};
+        match error {
+            Core(error) => error.into(),
+            NoThreshold { .. }
+            | NotFinite { .. }
+            | TargetNotReached { .. }
+            | VarianceOverflow { .. } => Self::no_answer(error),
             _ => Self::bad_input(error),
         }
     }

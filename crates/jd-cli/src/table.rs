@@ -47,6 +47,11 @@ impl<const COLUMNS: usize> fmt::Display for Table<COLUMNS> {
     }
 }
 
+/// Lines of a label and its value.
+pub(crate) fn labelled(lines: impl IntoIterator<Item = [String; 2]>) -> Table<2> {
+    Table { alignments: [Align::Left; 2], rows: lines.into_iter().collect() }
+}
+
 /// The power of ten of the leading digit.
 fn magnitude(value: f64) -> i32 {
     value.abs().log10().floor().clamp(-400.0, 400.0) as i32
@@ -71,4 +76,15 @@ pub(crate) fn reliable(estimate: Estimate, most_digits: i32) -> String {
 pub(crate) fn rounded_up(error: f64) -> String {
     let unit = 10f64.powi(magnitude(error) - 1);
     if unit.is_normal() { format!("{:.1e}", (error / unit).ceil() * unit) } else { "0".to_owned() }
+}
+
+/// "1 path", "2 paths".
+pub(crate) fn counted(count: impl fmt::Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+/// A number to the second digit of a standard error, and to ten digits at most.
+pub(crate) fn beside_error(value: f64, standard_error: f64) -> String {
+    significant(value, (magnitude(value) - magnitude(standard_error) + 2).clamp(1, 10))
 }

@@ -113,5 +113,5 @@ fn price_request(mut fields: Fields) -> Result<PriceRequest, Error> {
         .with_dividends(Curve::flat(fields.optional_number("dividend")?.unwrap_or(0.0))?);
     let (strike, expiry) = (fields.number("strike")?, market.expiry(fields.number("maturity")?)?);
     expiry.log_strike(strike)?;
-    Ok(PriceRequest { model: file.model().clone(), strike, expiry })
+    Ok(PriceRequest { model: file.model()?.clone(), strike, expiry })
 }

@@ -48,6 +48,12 @@ impl From<jd_calib::Error> for Error {
     }
 }
 
+impl From<jd_mc::Error> for Error {
+    fn from(error: jd_mc::Error) -> Self {
+        Self::new(error)
+    }
+}
+
 fn place(origin: Option<&str>, line: Option<u64>) -> String {
     match (origin, line) {
         (Some(origin), Some(line)) => format!("{origin}, line {line}: "),

@@ -27,6 +27,18 @@ const EXAMPLES: &[Example] = &[
         text: include_str!("../data/dax-bates.json"),
         notice: None,
     },
+    Example {
+        name: "payoffs",
+        description: "Discounted payoffs of five instruments on 200 simulated paths, for `jd reweight`",
+        text: include_str!("../data/payoffs.csv"),
+        notice: None,
+    },
+    Example {
+        name: "targets",
+        description: "Made-up prices of four of the instruments in example:payoffs",
+        text: include_str!("../data/targets.csv"),
+        notice: None,
+    },
 ];
 
 impl Example {

@@ -1,4 +1,5 @@
-//! Users' files in, checked values out: model files, quote tables and batches of options.
+//! Users' files in, checked values out: model files, quote tables, batches of options, and tables of
+//! payoffs and targets.
 //!
 //! ```
 //! use jd_io::{ModelFile, Source, SurfaceReader};
@@ -20,6 +21,7 @@ mod examples;
 mod json;
 mod model;
 mod output;
+mod paths;
 mod source;
 mod surface;
 mod table;
@@ -29,5 +31,6 @@ pub use error::Error;
 pub use examples::Example;
 pub use model::ModelFile;
 pub use output::write_whole;
+pub use paths::{PayoffFile, TargetFile, read_weights, weights_csv, write_paths};
 pub use source::{Document, Source};
 pub use surface::{DropReason, DroppedRow, SurfaceFile, SurfaceReader};

@@ -14,14 +14,26 @@ use crate::Error;
 /// # Errors
 /// If the file cannot be written. Any old file is then as it was.
 pub fn write_whole(path: &Path, contents: &[u8]) -> Result<(), Error> {
-    replace(path, contents)
+    write_whole_by(path, |file| file.write_all(contents))
+}
+
+/// The same for contents that are too large to hold.
+pub(crate) fn write_whole_by(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
+    let buffered = |file: &fs::File| {
+        let mut writer = io::BufWriter::with_capacity(1 << 16, file);
+        write(&mut writer).and_then(|()| writer.flush())
+    };
+    replace(path, buffered)
         .map_err(|error| Error::new(format!("cannot write it: {error}")).in_origin(path.display()))
 }
 
-fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
+fn replace(path: &Path, write: impl FnOnce(&fs::File) -> io::Result<()>) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     match &existing {
-        Some(old) if !old.is_file() => return fs::write(path, contents),
+        Some(old) if !old.is_file() => return write(&fs::File::create(path)?),
         Some(old) if old.permissions().readonly() => {
             return Err(io::Error::other("the file is read-only"));
         }
@@ -31,13 +43,13 @@ fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     let folder = target.parent().filter(|folder| folder.is_dir());
     let folder = folder.ok_or_else(|| io::Error::other("its folder does not exist"))?;
     // Created like any other file, so that it gets the user's usual permissions.
-    let mut file = tempfile::Builder::new()
+    let file = tempfile::Builder::new()
         .prefix(".jd-")
         .make_in(folder, |path| fs::File::create_new(path))?;
     if let Some(old) = existing {
         file.as_file().set_permissions(old.permissions())?;
     }
-    file.write_all(contents)?;
+    write(file.as_file())?;
     file.as_file().sync_all()?;
     file.persist(target)?;
     Ok(())

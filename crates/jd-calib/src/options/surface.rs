@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use jd_core::{Domain, Estimate, Expiry, OptionPrices, OptionType};
+use jd_core::{Curve, Domain, Estimate, Expiry, Market, OptionPrices, OptionType};
 use jd_math::statistics::median;
 
 use crate::Error;
@@ -121,7 +121,8 @@ impl Quote {
         self.weight
     }
 
-    pub(super) fn option_type(&self) -> OptionType {
+    /// The option that was quoted; for a volatility, the one out of the money.
+    pub fn option_type(&self) -> OptionType {
         self.option_type
     }
 
@@ -144,16 +145,16 @@ impl Quote {
 pub struct Surface {
     quotes: Vec<Quote>,
     /// By maturity, and within one by strike, so that a fit does not depend on the quotes' order.
-    pub(super) smiles: Vec<Smile>,
+    pub(crate) smiles: Vec<Smile>,
 }
 
 /// The quotes that share an expiry, and so one characteristic function.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Smile {
-    pub(super) expiry: Expiry,
+pub(crate) struct Smile {
+    pub(crate) expiry: Expiry,
     pub(super) strikes: Vec<f64>,
     /// The place of each among the surface's quotes.
-    pub(super) places: Vec<usize>,
+    pub(crate) places: Vec<usize>,
 }
 
 impl Surface {
@@ -201,6 +202,27 @@ impl Surface {
     pub fn median_vol(&self) -> f64 {
         // A surface is never empty.
         median(self.quotes.iter().map(Quote::implied_vol)).unwrap_or_default()
+    }
+
+    /// The market whose curves pass through each maturity's forward and discount factor. The spot is
+    /// that of the first expiry; of expiries with one maturity, the one with most quotes counts.
+    ///
+    /// # Errors
+    /// If a rate that they imply is not finite.
+    pub fn market(&self) -> Result<Market, Error> {
+        let maturities =
+            self.smiles.chunk_by(|left, right| left.expiry.maturity() == right.expiry.maturity());
+        let expiries: Vec<Expiry> = maturities
+            .filter_map(|smiles| Some(smiles.iter().max_by_key(|smile| smile.places.len())?.expiry))
+            .collect();
+        let (spot, times) =
+            (expiries[0].spot(), expiries.iter().map(Expiry::maturity).collect::<Vec<_>>());
+        let curve = |factor: &dyn Fn(&Expiry) -> f64| {
+            Curve::from_discount_factors(&times, &expiries.iter().map(factor).collect::<Vec<_>>())
+        };
+        Ok(Market::new(spot)?
+            .with_rates(curve(&Expiry::discount)?)
+            .with_dividends(curve(&|expiry| expiry.discounted_forward() / spot)?))
     }
 
     /// An even sample of about 200 quotes, if there are many more: enough to find the right valley.

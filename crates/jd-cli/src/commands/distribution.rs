@@ -48,7 +48,7 @@ impl Distribution {
         let file = ModelFile::from_argument(&self.model)?;
         let mut law = Pricer::default()
             .with_tolerance(self.tolerance)?
-            .distribution(file.model(), &self.carry.market(self.spot)?.expiry(self.maturity)?)?;
+            .distribution(file.model()?, &self.carry.market(self.spot)?.expiry(self.maturity)?)?;
         let quantiles: Vec<(f64, Estimate)> = self
             .quantile
             .iter()

@@ -1,10 +1,10 @@
 //! `jd implied-vol`.
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use jd_core::{Domain, Error, OptionType};
 use serde_json::json;
 
-use crate::arguments::Carry;
+use crate::arguments::{Carry, Kind};
 use crate::output::Report;
 use crate::table::reliable;
 use crate::{Common, Failure, Outcome};
@@ -35,18 +35,9 @@ pub(crate) struct ImpliedVol {
     carry: Carry,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Kind {
-    Call,
-    Put,
-}
-
 impl ImpliedVol {
     pub(super) fn run(self, common: &Common) -> Outcome {
-        let option_type = match self.kind {
-            Kind::Call => OptionType::Call,
-            Kind::Put => OptionType::Put,
-        };
+        let option_type = OptionType::from(self.kind);
         Domain::NON_NEGATIVE.check("price", self.price)?;
         let expiry = self.carry.market(self.spot)?.expiry(self.maturity)?;
         let mut warnings = self.carry.doubts();

@@ -5,9 +5,13 @@ mod distribution;
 mod example;
 mod implied_vol;
 mod price;
+mod reweight;
+mod simulate;
+
+use std::collections::BTreeMap;
 
 use clap::Subcommand;
-use jd_io::ModelFile;
+use jd_io::{ModelFile, SurfaceFile};
 use serde_json::Value;
 
 use crate::{Common, Failure, Outcome};
@@ -25,6 +29,18 @@ pub(crate) enum Command {
         after_help = "Examples:\n  jd price example:dax-bates --spot 4468.17 --rate 0.036 --maturity 0.5,1 --strike 4000,4500\n  jd price black-scholes:sigma=0.2 --spot 100 --maturity 1 --strike 100\n  jd price black-scholes:sigma=0.2 --spot 100 --rate 0.05 --maturity 1 --strike 100 --exercise american\n  jd price --batch options.jsonl"
     )]
     Price(price::Price),
+
+    /// Price a path-dependent option by Monte Carlo, with its standard error
+    #[command(
+        after_help = "Examples:\n  jd simulate example:dax-bates --spot 4468.17 --maturity 1 --strike 4500 --payoff asian --monitoring 12\n  jd simulate example:dax-bates --calibrate-to example:dax --maturity 1 --barrier down-and-out:3500"
+    )]
+    Simulate(Box<simulate::Simulate>),
+
+    /// Find the path weights of least relative entropy that price some instruments
+    #[command(
+        after_help = "Example:\n  jd reweight example:payoffs example:targets --out weights.csv"
+    )]
+    Reweight(reweight::Reweight),
 
     /// Show the quantiles, density and tails of the price under a model
     #[command(
@@ -48,6 +64,8 @@ impl Command {
         match self {
             Self::Calibrate(command) => command.run(common),
             Self::Price(command) => command.run(common),
+            Self::Simulate(command) => command.run(common),
+            Self::Reweight(command) => command.run(common),
             Self::Distribution(command) => command.run(common),
             Self::ImpliedVol(command) => command.run(common),
             Self::Example(command) => command.run(common),
@@ -58,4 +76,11 @@ impl Command {
 /// The model as its file holds it, so that the object can be saved as one.
 fn model_json(file: &ModelFile) -> Outcome<Value> {
     serde_json::from_str(&file.to_json()).map_err(Failure::bad_input)
+}
+
+/// The rows left out of a file of quotes, by reason.
+fn dropped(quotes: &SurfaceFile) -> BTreeMap<&'static str, usize> {
+    let mut counts = BTreeMap::new();
+    quotes.dropped().iter().for_each(|row| *counts.entry(row.reason().key()).or_default() += 1);
+    counts
 }

@@ -37,4 +37,9 @@ impl Schedule {
     pub fn times(&self) -> &[f64] {
         &self.0
     }
+
+    /// The last time.
+    pub fn last(&self) -> f64 {
+        self.0[self.0.len() - 1]
+    }
 }

@@ -87,6 +87,11 @@ impl Curve {
         Ok(after.rate + (before.rate - after.rate) * share * before.maturity / maturity)
     }
 
+    /// The times at which the forward rate changes, in years.
+    pub fn change_times(&self) -> impl Iterator<Item = f64> {
+        self.pillars.iter().take(self.pillars.len() - 1).map(|pillar| pillar.maturity)
+    }
+
     /// Today's instantaneous rate.
     pub fn short_rate(&self) -> f64 {
         self.pillars[0].rate

@@ -6,23 +6,32 @@ use std::fmt::Debug;
 
 use jd_core::{
     AnyModel, Bates, BlackScholes, Cgmy, Composite, CompoundPoisson, Contagion, DiscreteJump,
-    DoubleExponential, Heston, JumpDiffusion, JumpLaw, Kou, LevyMeasure, Meixner, Merton,
-    NormalJump, ParameterGradient, RealWorldRsjd, RegimeSwitching, Rsjd, SmallJumps,
+    DoubleExponential, Heston, JumpDiffusion, JumpLaw, Kou, LevyMeasure, LogVariance, Meixner,
+    Merton, NormalJump, ParameterGradient, RealWorldRsjd, RegimeSwitching, Rsjd, SmallJumps,
     TemperedStable, Truncated, VarianceGamma,
 };
 use jd_math::text::list;
+use jd_mc::{Dynamics, Simulable};
 
-use super::keys::Keys;
+use super::keys::{Keys, Reader};
 use crate::Error;
 use crate::error::quoted;
 
-pub(super) struct Entry {
-    /// The first is its own.
-    pub(super) names: &'static [&'static str],
-    pub(super) read: fn(&mut Keys) -> Result<AnyModel, Error>,
+/// What a file's keys stand for.
+#[derive(Clone, Debug)]
+pub(super) enum Held {
+    Priced(AnyModel),
+    /// It has no characteristic function.
+    Simulated(Dynamics),
 }
 
-pub(super) const MODELS: &[Entry] = &[
+pub(super) struct Entry<T> {
+    /// The first is its own.
+    pub(super) names: &'static [&'static str],
+    pub(super) read: Reader<T>,
+}
+
+pub(super) const MODELS: &[Entry<Held>] = &[
     Entry { names: &["black-scholes"], read: plain::<BlackScholes> },
     Entry { names: &["merton"], read: plain::<Merton> },
     Entry { names: &["kou"], read: plain::<Kou> },
@@ -34,12 +43,13 @@ pub(super) const MODELS: &[Entry] = &[
     Entry { names: &["cgmy"], read: plain::<Cgmy> },
     Entry { names: &["tempered-stable"], read: plain::<TemperedStable> },
     Entry { names: &["meixner"], read: plain::<Meixner> },
+    Entry { names: &["log-variance"], read: log_variance },
     Entry { names: &["composite"], read: composite },
 ];
 
-const CONTINUOUS: [&str; 3] = ["black-scholes", "heston", "regime-switching"];
+const CONTINUOUS: [&str; 4] = ["black-scholes", "heston", "regime-switching", "log-variance"];
 
-const LAWS: &[Entry] = &[
+const LAWS: &[Entry<AnyModel>] = &[
     Entry { names: &["normal"], read: |keys| arrivals(keys, NormalJump::default()) },
     Entry {
         names: &["double-exponential", "kou"],
@@ -55,17 +65,12 @@ const LAWS: &[Entry] = &[
 ];
 
 /// `kind` is "model" or "law".
-pub(super) fn find(
-    entries: &'static [Entry],
+pub(super) fn find<T>(
+    entries: &'static [Entry<T>],
     kind: &str,
     name: &str,
-) -> Result<&'static Entry, Error> {
+) -> Result<&'static Entry<T>, Error> {
     let wanted = name.trim().to_lowercase().replace('_', "-");
-    if wanted == "log-variance" {
-        return Err(Error::new(
-            "the log-variance model has no characteristic function, so it cannot be priced or fitted by a transform",
-        ));
-    }
     entries.iter().find(|entry| entry.names.contains(&&*wanted)).ok_or_else(|| {
         let names = list(entries.iter().map(|entry| entry.names[0]));
         Error::new(format!("unknown {kind} {}; the {kind}s are {names}", quoted(name)))
@@ -76,11 +81,15 @@ trait Model: ParameterGradient + Debug + Send + Sync + 'static {}
 impl<M: ParameterGradient + Debug + Send + Sync + 'static> Model for M {}
 
 /// A model whose keys are its parameters.
-fn plain<M: Model + Default>(keys: &mut Keys) -> Result<AnyModel, Error> {
-    keys.parameters(&M::default()).map(AnyModel::new)
+fn plain<M: Model + Default>(keys: &mut Keys) -> Result<Held, Error> {
+    keys.parameters(&M::default()).map(AnyModel::new).map(Held::Priced)
 }
 
-fn regimes(keys: &mut Keys, jumps: Option<CompoundPoisson<NormalJump>>) -> Result<AnyModel, Error> {
+fn log_variance(keys: &mut Keys) -> Result<Held, Error> {
+    Ok(Held::Simulated(keys.parameters(&LogVariance::default())?.dynamics()?))
+}
+
+fn regimes(keys: &mut Keys, jumps: Option<CompoundPoisson<NormalJump>>) -> Result<Held, Error> {
     let (sigmas, generator) = (keys.numbers("sigmas")?, keys.rows("generator")?);
     let mut chain = RegimeSwitching::new(
         &sigmas,
@@ -96,13 +105,13 @@ fn regimes(keys: &mut Keys, jumps: Option<CompoundPoisson<NormalJump>>) -> Resul
             &keys.numbers("drifts")?,
         )?;
     }
-    Ok(match jumps {
+    Ok(Held::Priced(match jumps {
         Some(jumps) => AnyModel::new(JumpDiffusion::new(chain, keys.parameters(&jumps)?)),
         None => AnyModel::new(chain),
-    })
+    }))
 }
 
-fn composite(keys: &mut Keys) -> Result<AnyModel, Error> {
+fn composite(keys: &mut Keys) -> Result<Held, Error> {
     let continuous = keys.optional_part("continuous", |part| {
         let entry = part.entry(MODELS, "model")?;
         if !CONTINUOUS.contains(&entry.names[0]) {
@@ -116,7 +125,14 @@ fn composite(keys: &mut Keys) -> Result<AnyModel, Error> {
     })?;
     let jumps = if keys.has("jumps") { keys.parts("jumps", law)? } else { Vec::new() };
     keys.finish()?;
-    Ok(AnyModel::new(Composite::new(continuous, jumps)?))
+    let continuous = match continuous {
+        Some(Held::Simulated(dynamics)) => {
+            return Ok(Held::Simulated(jumps.iter().try_fold(dynamics, Dynamics::plus)?));
+        }
+        Some(Held::Priced(model)) => Some(model),
+        None => None,
+    };
+    Ok(Held::Priced(AnyModel::new(Composite::new(continuous, jumps)?)))
 }
 
 fn law(keys: &mut Keys) -> Result<AnyModel, Error> {
@@ -143,7 +159,9 @@ fn discrete(keys: &mut Keys) -> Result<AnyModel, Error> {
 
 /// A Lévy measure, or with a `threshold` its compound Poisson approximation.
 fn measure<L: Model + LevyMeasure + Default>(keys: &mut Keys) -> Result<AnyModel, Error> {
-    let Some(threshold) = keys.optional_number("threshold")? else { return plain::<L>(keys) };
+    let Some(threshold) = keys.optional_number("threshold")? else {
+        return keys.parameters(&L::default()).map(AnyModel::new);
+    };
     let small_jumps = match keys.optional_text("small_jumps")?.as_deref() {
         Some("diffusion") | None => SmallJumps::Diffusion,
         Some("dropped") => SmallJumps::Dropped,

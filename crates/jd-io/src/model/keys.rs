@@ -1,6 +1,6 @@
 //! Reading the keys of one object of a model file, and keeping them in a standard order.
 
-use jd_core::{AnyModel, Parameter, Parameters};
+use jd_core::{Parameter, Parameters};
 use jd_math::text::list;
 use serde_json::{Map, Value};
 
@@ -80,11 +80,11 @@ impl Keys {
     }
 
     /// The entry that the key `kind` names.
-    pub(super) fn entry(
+    pub(super) fn entry<T>(
         &mut self,
-        entries: &'static [Entry],
+        entries: &'static [Entry<T>],
         kind: &str,
-    ) -> Result<&'static Entry, Error> {
+    ) -> Result<&'static Entry<T>, Error> {
         let entry = catalogue::find(
             entries,
             kind,
@@ -120,11 +120,11 @@ impl Keys {
         Ok(template.with_values(&values)?)
     }
 
-    pub(super) fn optional_part(
+    pub(super) fn optional_part<T>(
         &mut self,
         key: &str,
-        read: Reader,
-    ) -> Result<Option<AnyModel>, Error> {
+        read: Reader<T>,
+    ) -> Result<Option<T>, Error> {
         let Some(value) = self.unread.take(key).filter(|value| !value.is_null()) else {
             return Ok(None);
         };
@@ -133,7 +133,7 @@ impl Keys {
         Ok(Some(model))
     }
 
-    pub(super) fn parts(&mut self, key: &str, read: Reader) -> Result<Vec<AnyModel>, Error> {
+    pub(super) fn parts<T>(&mut self, key: &str, read: Reader<T>) -> Result<Vec<T>, Error> {
         let objects = self.get(key, "a list of objects", |value| value.as_array().cloned())?;
         let parts = objects
             .into_iter()
@@ -145,9 +145,9 @@ impl Keys {
     }
 }
 
-type Reader = fn(&mut Keys) -> Result<AnyModel, Error>;
+pub(super) type Reader<T> = fn(&mut Keys) -> Result<T, Error>;
 
-fn part(path: &str, value: Value, read: Reader) -> Result<(AnyModel, Value), Error> {
+fn part<T>(path: &str, value: Value, read: Reader<T>) -> Result<(T, Value), Error> {
     let mut keys = Keys::new(Fields::new(value, path)?, false);
     // A model's own file may be pasted in as a part.
     let format = super::check_format(&mut keys.unread);
@@ -156,6 +156,6 @@ fn part(path: &str, value: Value, read: Reader) -> Result<(AnyModel, Value), Err
     Ok((model.map_err(|error| Error::new(format!("in {path}: {error}")))?, keys.read.into()))
 }
 
-fn numbers(value: &Value) -> Option<Vec<f64>> {
+pub(super) fn numbers(value: &Value) -> Option<Vec<f64>> {
     value.as_array()?.iter().map(Value::as_f64).collect()
 }

@@ -7,9 +7,10 @@ mod keys;
 use std::path::Path;
 
 use jd_core::{AnyModel, Domain, Parameters, RegimeSwitching, Rsjd};
+use jd_mc::{Dynamics, Simulable};
 use serde_json::{Value, json};
 
-use catalogue::MODELS;
+use catalogue::{Held, MODELS};
 use keys::Keys;
 
 use crate::error::quoted;
@@ -32,14 +33,14 @@ const MOST_BYTES: usize = 1 << 20;
 ///
 /// let text = "model = 'black-scholes'\nsigma = 0.25";
 /// let file = ModelFile::read(&Document::from_bytes("model.toml", text.as_bytes())?)?;
-/// assert_eq!((file.name(), file.model().values()), ("black-scholes", vec![0.25]));
+/// assert_eq!((file.name(), file.model()?.values()), ("black-scholes", vec![0.25]));
 /// # Ok::<(), jd_io::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct ModelFile {
     name: &'static str,
-    model: AnyModel,
+    held: Held,
     /// The whole file, with its keys in their standard order.
     content: Value,
 }
@@ -92,12 +93,11 @@ impl ModelFile {
             self = Self::from_value(self.content)?;
         }
         let free = |chain: &RegimeSwitching| chain.clone().with_free_generator();
-        let with_jumps = self.model.downcast_ref().map(|model: &Rsjd| {
+        let with_jumps = self.model()?.downcast_ref().map(|model: &Rsjd| {
             AnyModel::new(Rsjd::new(free(model.continuous()), model.jumps().clone()))
         });
-        let model = with_jumps
-            .or_else(|| self.model.downcast_ref().map(|chain| AnyModel::new(free(chain))));
-        Ok(Self { model: model.unwrap_or(self.model), ..self })
+        let alone = self.model()?.downcast_ref().map(|chain| AnyModel::new(free(chain)));
+        Ok(Self { held: with_jumps.or(alone).map_or(self.held, Held::Priced), ..self })
     }
 
     /// Reads a command's MODEL argument: a [`Source`], or inline as `name:key=value,key=value` or as
@@ -112,7 +112,6 @@ impl ModelFile {
         if is_no_file
             && (argument.contains('=')
                 || argument.starts_with('{')
-                || name == "log-variance"
                 || catalogue::find(MODELS, "model", name).is_ok())
         {
             return Self::from_inline(argument);
@@ -151,10 +150,10 @@ impl ModelFile {
         let mut keys = Keys::new(fields, fills_defaults);
         keys.read.insert("format".to_owned(), FORMAT.into());
         let entry = keys.entry(MODELS, "model")?;
-        let model = (entry.read)(&mut keys)?;
+        let held = (entry.read)(&mut keys)?;
         keys.finish()?;
         drift.into_iter().try_fold(
-            Self { name: entry.names[0], model, content: keys.read.into() },
+            Self { name: entry.names[0], held, content: keys.read.into() },
             Self::with_drift,
         )
     }
@@ -162,10 +161,10 @@ impl ModelFile {
     /// The same file with other values, in the order of [`Parameters::parameters`].
     ///
     /// # Errors
-    /// As [`Parameters::with_values`].
+    /// As [`Self::model`] and [`Parameters::with_values`].
     pub fn with_values(mut self, values: &[f64]) -> Result<Self, Error> {
-        self.model = self.model.with_values(values)?;
-        for parameter in self.model.parameters() {
+        let model = self.model()?.with_values(values)?;
+        for parameter in model.parameters() {
             let pointer =
                 format!("/{}", parameter.name().replace(']', "").replace(['[', '.'], "/"));
             let place = self.content.pointer_mut(&pointer).ok_or_else(|| {
@@ -174,7 +173,7 @@ impl ModelFile {
             *place = parameter.value().into();
         }
         balance_generators(&mut self.content);
-        Ok(self)
+        Ok(Self { held: Held::Priced(model), ..self })
     }
 
     /// Sets the real-world growth rate per year, which pricing ignores.
@@ -191,9 +190,33 @@ impl ModelFile {
         self.name
     }
 
-    /// The model.
-    pub fn model(&self) -> &AnyModel {
-        &self.model
+    /// The model, for pricers and calibrators.
+    ///
+    /// # Errors
+    /// If it has no characteristic function, as with a `log-variance` part.
+    pub fn model(&self) -> Result<&AnyModel, Error> {
+        match &self.held {
+            Held::Priced(model) => Ok(model),
+            Held::Simulated(_) => Err(Error::new(
+                "the log-variance model has no characteristic function, so it can only be simulated",
+            )),
+        }
+    }
+
+    /// The model's paths with the file's `drifts` by regime, or else its `drift`. The file itself is
+    /// [`Simulable`] with risk-neutral paths.
+    ///
+    /// # Errors
+    /// If the file has neither.
+    pub fn real_world(&self) -> Result<Dynamics, Error> {
+        let by_regime = [&self.content, &self.content["continuous"]]
+            .into_iter()
+            .find_map(|part| keys::numbers(&part["drifts"]));
+        Ok(match (by_regime, self.drift()) {
+            (Some(drifts), _) => self.dynamics()?.with_regime_drifts(&drifts)?,
+            (None, Some(drift)) => self.dynamics()?.with_drift(drift)?,
+            (None, None) => return Err(Error::new("the model has no real-world `drift`")),
+        })
     }
 
     /// The real-world growth rate per year, if the file has one.
@@ -220,6 +243,15 @@ impl ModelFile {
         let is_toml =
             path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
         write_whole(path, if is_toml { self.to_toml() } else { self.to_json() }.as_bytes())
+    }
+}
+
+impl Simulable for ModelFile {
+    fn dynamics(&self) -> Result<Dynamics, jd_mc::Error> {
+        match &self.held {
+            Held::Priced(model) => model.dynamics(),
+            Held::Simulated(dynamics) => dynamics.dynamics(),
+        }
     }
 }
 

@@ -1,5 +1,7 @@
 //! Finding the delimiter, the header line and the columns.
 
+use std::collections::{HashMap, HashSet};
+
 use csv::{Reader, ReaderBuilder, StringRecord, Trim};
 use jd_math::text::list;
 
@@ -16,6 +18,8 @@ const LONGEST_HEADER: usize = 1 << 20;
 pub(crate) struct Field(pub(crate) &'static [&'static str]);
 
 impl Field {
+    const NAMED_BY_USER: Self = Self(&[""]);
+
     pub(crate) fn name(self) -> &'static str {
         self.0[0]
     }
@@ -43,6 +47,8 @@ const UNITS: [(&str, Unit); 7] = [
 #[derive(Clone, Debug)]
 pub(crate) struct Column {
     pub(crate) field: Field,
+    /// The field's own name, or else the title.
+    pub(crate) name: String,
     pub(crate) unit: Option<Unit>,
     /// Its place in the file's rows.
     pub(super) position: usize,
@@ -72,51 +78,94 @@ pub(super) fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
 impl Header {
     /// The first of the opening lines that names the most fields, under the best delimiter.
     pub(super) fn find(text: &str, fields: &[Field]) -> Result<Self, Error> {
-        let (mut best, mut end) = (None::<Self>, 0);
+        let score = |titles: &StringRecord| {
+            titles.iter().filter(|title| recognise(title, fields).is_some()).count()
+        };
+        let mut header = Self::best(text, 2, score).ok_or_else(|| {
+            let names = list(fields.iter().map(|field| field.name()));
+            Error::new(format!("found no header line; the columns known are {names}, separated by commas, semicolons or tabs"))
+        })?;
+        for (position, title) in
+            header.titles.iter().enumerate().filter(|(_, title)| !title.is_empty())
+        {
+            let slot = header.columns.len();
+            match recognise(title, fields) {
+                Some((field, unit)) => {
+                    let name = field.name().to_owned();
+                    header.columns.push(Column { field, name, unit, position, slot })
+                }
+                None => header.unknown.push(title.to_owned()),
+            }
+        }
+        header.check_distinct().map_err(|error| error.at_line(header.line))?;
+        Ok(header)
+    }
+
+    /// The same for titles that are the user's own. Every column is kept, with or without a title.
+    pub(super) fn find_named(text: &str, names: &[&str]) -> Result<Self, Error> {
+        let wanted: HashSet<String> = names.iter().map(|name| name.to_lowercase()).collect();
+        let score = |titles: &StringRecord| {
+            let titles: HashSet<String> = titles.iter().map(str::to_lowercase).collect();
+            titles.intersection(&wanted).count()
+        };
+        let mut header = Self::best(text, 1, score).ok_or_else(|| {
+            let (first, example) = (
+                quoted(text.lines().next().unwrap_or_default()),
+                quoted(names.first().unwrap_or(&"")),
+            );
+            Error::new(format!(
+                "found no header line with a title such as {example}; the first line is {first}"
+            ))
+        })?;
+        let column = |(position, title): (usize, &str)| Column {
+            field: Field::NAMED_BY_USER,
+            name: title.to_owned(),
+            unit: None,
+            position,
+            slot: position,
+        };
+        header.columns =
+            header.titles.iter().take(width(&header.titles)).enumerate().map(column).collect();
+        header.check_distinct().map_err(|error| error.at_line(header.line))?;
+        Ok(header)
+    }
+
+    fn best(
+        text: &str,
+        least_score: usize,
+        score: impl Fn(&StringRecord) -> usize,
+    ) -> Option<Self> {
+        let (mut best, mut needed, mut end) = (None, least_score, 0);
         for (line, content) in (1..).zip(text.split_inclusive('\n').take(MOST_TITLE_LINES)) {
             end += content.len();
             for delimiter in DELIMITERS.into_iter().filter(|_| content.len() <= LONGEST_HEADER) {
                 let Some(Ok(titles)) = reader(content, delimiter).records().next() else {
                     continue;
                 };
-                let header =
-                    Self { delimiter, end, columns: Vec::new(), unknown: Vec::new(), titles, line }
-                        .recognising(fields);
-                if header.columns.len() > best.as_ref().map_or(1, |best| best.columns.len()) {
-                    best = Some(header);
+                let found = score(&titles);
+                if found >= needed {
+                    let header = Self {
+                        delimiter,
+                        end,
+                        columns: Vec::new(),
+                        unknown: Vec::new(),
+                        titles,
+                        line,
+                    };
+                    (best, needed) = (Some(header), found + 1);
                 }
             }
         }
-        let header = best.ok_or_else(|| {
-            let names = list(fields.iter().map(|field| field.name()));
-            Error::new(format!("found no header line; the columns known are {names}, separated by commas, semicolons or tabs"))
-        })?;
-        header.check_distinct().map_err(|error| error.at_line(header.line))?;
-        Ok(header)
-    }
-
-    fn recognising(mut self, fields: &[Field]) -> Self {
-        for (position, title) in
-            self.titles.iter().enumerate().filter(|(_, title)| !title.is_empty())
-        {
-            match recognise(title, fields) {
-                Some((field, unit)) => {
-                    self.columns.push(Column { field, unit, position, slot: self.columns.len() })
-                }
-                None => self.unknown.push(title.to_owned()),
-            }
-        }
-        self
+        best
     }
 
     fn check_distinct(&self) -> Result<(), Error> {
-        for column in &self.columns {
-            if let Some(earlier) =
-                self.columns[..column.slot].iter().find(|earlier| earlier.field == column.field)
-            {
+        let mut seen = HashMap::new();
+        for column in self.columns.iter().filter(|column| !column.name.is_empty()) {
+            if let Some(earlier) = seen.insert(&column.name, column) {
                 let [first, second] =
                     [earlier, column].map(|column| quoted(&self.titles[column.position]));
-                let name = column.field.name();
+                let name = column.name.escape_debug();
                 return Err(Error::new(format!(
                     "the columns {first} and {second} both mean {name}; rename or remove one"
                 )));
@@ -145,13 +194,14 @@ impl Header {
         }
     }
 
-    /// Whether a row is the header again, as in files that were joined.
+    /// Whether a row is the header again, as in files that were joined. Under titles that are all
+    /// numbers it is data.
     pub(super) fn is_repeated_by(&self, record: &StringRecord) -> bool {
         self.columns.iter().all(|column| {
             record.get(column.position).is_some_and(|cell| {
                 cell.trim_start_matches('\u{feff}') == &self.titles[column.position]
             })
-        })
+        }) && !self.titles.iter().all(|title| title.is_empty() || Spelling::of(title).is_number())
     }
 
     /// Refuses a row whose cells may be under the wrong titles, or may have swallowed other rows.
@@ -165,9 +215,6 @@ impl Header {
         if record.iter().any(holds_rows) {
             return Err(Error::new("a quotation mark opens here and is not closed on this line"));
         }
-        let width = |record: &StringRecord| {
-            record.len() - record.iter().rev().take_while(|cell| cell.is_empty()).count()
-        };
         let (cells, titles) = (width(record), width(&self.titles));
         if cells > titles && !is_note {
             return Err(Error::new(format!(
@@ -183,6 +230,11 @@ impl Header {
         }
         Ok(())
     }
+}
+
+/// The cells up to the last that is filled.
+fn width(record: &StringRecord) -> usize {
+    record.len() - record.iter().rev().take_while(|cell| cell.is_empty()).count()
 }
 
 /// Titles are compared by their letters and digits, whatever the case.

@@ -31,6 +31,13 @@ pub(crate) struct Row {
     pub(crate) is_note: bool,
 }
 
+impl Row {
+    /// The cell as it is written.
+    pub(crate) fn cell(&self, column: &Column) -> &str {
+        &self.cells[column.slot]
+    }
+}
+
 /// A number, and whether it or its header was marked as a percentage.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Reading {
@@ -41,7 +48,15 @@ pub(crate) struct Reading {
 impl Table {
     /// Finds the delimiter and the header that name the most of `fields`, and reads what follows.
     pub(crate) fn read(document: &Document, fields: &[Field]) -> Result<Self, Error> {
-        let header = Header::find(document.text(), fields)?;
+        Self::under(Header::find(document.text(), fields)?, document)
+    }
+
+    /// The same for a header with the most of these titles, in any case. It keeps every column.
+    pub(crate) fn read_named(document: &Document, names: &[&str]) -> Result<Self, Error> {
+        Self::under(Header::find_named(document.text(), names)?, document)
+    }
+
+    fn under(header: Header, document: &Document) -> Result<Self, Error> {
         header.check_preamble(document.text())?;
         let mut reader = header::reader(&document.text()[header.end..], header.delimiter);
         let (mut record, mut rows) = (StringRecord::new(), Vec::new());
@@ -78,6 +93,10 @@ impl Table {
         self.header.columns.iter().find(|column| column.field == field)
     }
 
+    pub(crate) fn columns(&self) -> &[Column] {
+        &self.header.columns
+    }
+
     /// The titles that name no field.
     pub(crate) fn unknown_titles(&self) -> &[String] {
         &self.header.unknown
@@ -85,14 +104,14 @@ impl Table {
 
     /// The cell, or `None` if it is marked as missing.
     pub(crate) fn text<'a>(&self, row: &'a Row, column: &Column) -> Option<&'a str> {
-        Some(&row.cells[column.slot]).filter(|cell| !is_missing(cell))
+        Some(row.cell(column)).filter(|cell| !is_missing(cell))
     }
 
     /// The cell as a finite number, with a percentage turned into a decimal.
     pub(crate) fn number(&self, row: &Row, column: &Column) -> Result<Option<Reading>, Error> {
         let Some(cell) = self.text(row, column) else { return Ok(None) };
         let refuse = |problem: &str| {
-            Error::new(format!("{} {problem}, got {}", column.field.name(), quoted(cell)))
+            Error::new(format!("{} {problem}, got {}", column.name.escape_debug(), quoted(cell)))
                 .at_line(row.line)
         };
         let spelling = Spelling::of(cell);
@@ -129,7 +148,8 @@ fn decimal_mark(header: &Header, rows: &[Row]) -> Result<Option<DecimalMark>, Er
             let Some(mark) = Spelling::of(cell).only_mark() else { continue };
             let (expected, line, example) = *first.get_or_insert((mark, row.line, cell));
             if mark != expected {
-                let (name, cell, example) = (column.field.name(), quoted(cell), quoted(example));
+                let (name, cell, example) =
+                    (column.name.escape_debug(), quoted(cell), quoted(example));
                 let problem = format!(
                     "{name} is {cell}, but line {line} has {example}; use one decimal mark throughout"
                 );

@@ -19,7 +19,7 @@ fn format_1_opens_in_every_form_and_is_what_is_written() {
     let windows = format!("\u{feff}{}", JSON.replace("\"format\": 1,", "").replace('\n', "\r\n"));
     for file in [read(JSON), read(TOML), read(&windows), ModelFile::from_argument(inline)] {
         let file = file.unwrap();
-        assert_eq!(file.model().values(), [0.04, 1.5, 0.05, 0.6, -0.7, 0.3, -0.12, 0.15]);
+        assert_eq!(file.model().unwrap().values(), [0.04, 1.5, 0.05, 0.6, -0.7, 0.3, -0.12, 0.15]);
         assert_eq!((file.name(), file.drift()), ("bates", Some(0.07)));
         assert_eq!((&*file.to_json(), &*file.to_toml()), (JSON, TOML));
     }
@@ -33,11 +33,11 @@ fn a_composite_keeps_its_form_when_its_values_change() {
         file.to_json().split_whitespace().collect::<String>(),
         text.split_whitespace().collect::<String>()
     );
-    let values: Vec<f64> = file.model().values().iter().map(|value| 1.1 * value).collect();
+    let values: Vec<f64> = file.model().unwrap().values().iter().map(|value| 1.1 * value).collect();
     let moved = file.with_values(&values).unwrap();
-    assert_eq!(moved.model().parameters()[14].name(), "jumps[2].buckets[0].sizes[0]");
+    assert_eq!(moved.model().unwrap().parameters()[14].name(), "jumps[2].buckets[0].sizes[0]");
     for text in [moved.to_json(), moved.to_toml()] {
-        assert_eq!(read(&text).unwrap().model().values(), values);
+        assert_eq!(read(&text).unwrap().model().unwrap().values(), values);
     }
     for (from, to, expected) in [
         ("[2.0, -2.0]", "[2.0, -1.0]", "in continuous: row 1 of generator must add up to 0"),
@@ -108,7 +108,7 @@ proptest! {
     fn what_is_written_reads_back_to_the_bit(bits in 0..f64::MAX.to_bits()) {
         let file = ModelFile::named("black-scholes")?.with_values(&[f64::from_bits(bits)])?;
         for text in [file.to_json(), file.to_toml()] {
-            prop_assert_eq!(read(&text)?.model().values()[0].to_bits(), bits);
+            prop_assert_eq!(read(&text)?.model().unwrap().values()[0].to_bits(), bits);
         }
     }
 }

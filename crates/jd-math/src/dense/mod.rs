@@ -1,8 +1,12 @@
 //! Linear algebra for tall matrices with few columns.
 
+mod cholesky;
 mod least_squares;
 mod singular_values;
 
+use std::ops::{Index, IndexMut};
+
+pub use cholesky::Cholesky;
 pub use least_squares::LeastSquares;
 pub use singular_values::SingularDirection;
 
@@ -62,6 +66,22 @@ impl Matrix {
     }
 }
 
+impl Index<(usize, usize)> for Matrix {
+    type Output = f64;
+
+    #[inline]
+    fn index(&self, (row, column): (usize, usize)) -> &f64 {
+        &self.column(column)[row]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Matrix {
+    #[inline]
+    fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut f64 {
+        &mut self.column_mut(column)[row]
+    }
+}
+
 /// The inner product.
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(left, right)| left * right).sum()
@@ -72,7 +92,8 @@ pub fn norm(vector: &[f64]) -> f64 {
     dot(vector, vector).sqrt()
 }
 
-fn add_multiple(target: &mut [f64], factor: f64, vector: &[f64]) {
+/// Adds `factor` times `vector` to `target`.
+pub fn add_multiple(target: &mut [f64], factor: f64, vector: &[f64]) {
     for (target, entry) in target.iter_mut().zip(vector) {
         *target += factor * entry;
     }

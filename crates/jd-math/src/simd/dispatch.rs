@@ -22,6 +22,47 @@ pub fn run<K: Kernel>(kernel: K) -> K::Output {
     InstructionSet::best().run(kernel)
 }
 
+/// Turns a function of a zero [`Vector`] and further arguments into a function of those arguments
+/// alone, which runs on the best instruction set.
+///
+/// ```
+/// use jd_math::simd::{LANES, Vector};
+///
+/// jd_math::vectorised!(
+///     fn total<V: Vector>(zero: V, values: &[f64; LANES]) -> f64 {
+///         zero.with_lanes(*values).sum()
+///     }
+/// );
+/// assert_eq!(total(&[0.5; LANES]), 4.0);
+/// ```
+#[macro_export]
+macro_rules! vectorised {
+    (
+        $(#[$attribute:meta])*
+        $visibility:vis fn $name:ident<V: Vector>($zero:ident: V $(, $argument:ident: $type:ty)* $(,)?)
+        $(-> $output:ty)? $body:block
+    ) => {
+        $(#[$attribute])*
+        $visibility fn $name($($argument: $type),*) $(-> $output)? {
+            #[inline(always)]
+            fn body<V: Vector>($zero: V, $($argument: $type),*) $(-> $output)? $body
+
+            struct Call<T>(T);
+            #[allow(unused_parens)]
+            impl $crate::simd::Kernel for Call<($($type,)*)> {
+                type Output = ($($output)?);
+
+                #[inline(always)]
+                fn run<V: Vector>(self, zero: V) -> Self::Output {
+                    let ($($argument,)*) = self.0;
+                    body(zero, $($argument),*)
+                }
+            }
+            $crate::simd::run(Call(($($argument,)*)))
+        }
+    };
+}
+
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
 pub struct InstructionSet(Level);

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
 use fearless_simd::Simd;
 
 use super::real::{Real, polynomial};
-use super::vector::{Lanes, ROUNDER};
+use super::vector::{Lanes, ONE, ROUNDER};
 
 /// ln 2 in two parts. The first has 32 bits, so its product with an exponent is exact.
 const LN_2: [f64; 2] = [0.6931471806019545, -4.2009150726810846e-11];
@@ -37,7 +37,6 @@ const ATANH: [f64; 7] = [
 ];
 
 const MANTISSA_BITS: u32 = 52;
-const ONE: u64 = 1f64.to_bits();
 
 /// Writes `eˣ` as `2ⁿ (1 + m)`. Returns `n + ROUNDER` and `m`.
 #[inline(always)]
@@ -75,6 +74,12 @@ pub(super) fn exp_m1<S: Simd>(x: Lanes<S>) -> Lanes<S> {
 
 #[inline(always)]
 pub(super) fn ln<S: Simd>(x: Lanes<S>) -> Lanes<S> {
+    ln_in_range(x).mend(x.above(f64::MIN_POSITIVE) & x.below(f64::MAX), [x, x], |x, _| libm::log(x))
+}
+
+/// For a finite `x` above 0 that is not subnormal.
+#[inline(always)]
+pub(super) fn ln_in_range<S: Simd>(x: Lanes<S>) -> Lanes<S> {
     // x = 2ⁿ (1 + f) with 1 + f in [√½, √2), and ln(1 + f) = 2 atanh(f / (2 + f)).
     let biased = (x.bits() + (ONE - FRAC_1_SQRT_2.to_bits())) >> MANTISSA_BITS;
     let n = Lanes::from_bits(biased + ROUNDER.to_bits()) - (ROUNDER + 1023.0);
@@ -83,6 +88,5 @@ pub(super) fn ln<S: Simd>(x: Lanes<S>) -> Lanes<S> {
     let square = s * s;
     // 2s = f - s f, which keeps the leading term exact.
     let correction = s.mul_add(square.mul_add(polynomial(square, &ATANH), -f), n * LN_2[1]);
-    let value = n.mul_add(x.splat(LN_2[0]), f + correction);
-    value.mend(x.above(f64::MIN_POSITIVE) & x.below(f64::MAX), [x, x], |x, _| libm::log(x))
+    n.mul_add(x.splat(LN_2[0]), f + correction)
 }

@@ -1,7 +1,8 @@
 //! Arithmetic on eight lanes, with the instruction set chosen at run time.
 //!
 //! Write a formula over [`Real`] and it serves both `f64` (through `libm`) and a [`Vector`]
-//! (through this module's polynomials). Wrap the loop in a [`Kernel`] and call [`run`].
+//! (through this module's polynomials). Wrap the loop in a [`Kernel`] and call [`run`], or let
+//! [`vectorised!`](crate::vectorised) do both.
 //!
 //! Every function between [`Kernel::run`] and the arithmetic must be `#[inline(always)]`, and
 //! closures are best avoided there: code that is not inlined is compiled for the baseline
@@ -32,7 +33,9 @@ mod complex;
 mod dispatch;
 mod exponential;
 mod matrix_exponential;
+mod normal;
 mod pair;
+mod philox;
 mod real;
 mod remainders;
 mod slices;
@@ -42,7 +45,9 @@ mod vector;
 pub use complex::Complex;
 pub use dispatch::{InstructionSet, Kernel, run};
 pub use matrix_exponential::MatrixExponential;
+pub use normal::{normal_quantile, scaled_normal_tail};
 pub use pair::Pair;
+pub use philox::{LEAST_UNIFORM, philox, uniform};
 pub use real::{Mask, Real, polynomial};
 pub use slices::{exp_in_place, ln_in_place};
 pub use vector::{LANES, Vector};

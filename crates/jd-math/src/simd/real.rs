@@ -67,6 +67,18 @@ pub trait Real:
         self.splat(limit).less(self)
     }
 
+    /// The larger of the two; `other` if either is NaN.
+    #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        Self::select(other.less(self), self, other)
+    }
+
+    /// The smaller of the two; `other` if either is NaN.
+    #[inline(always)]
+    fn smaller(self, other: Self) -> Self {
+        Self::select(self.less(other), self, other)
+    }
+
     /// `self == 0`.
     #[inline(always)]
     fn is_zero(self) -> Self::Mask {

@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, PI, SQRT_2};
 
 use fearless_simd::Simd;
 
+use super::exponential::ln_in_range;
 use super::real::{Real, polynomial};
 use super::vector::{Lanes, ROUNDER};
 
@@ -51,6 +52,26 @@ const ARCTANGENT: [f64; 11] = [
 const SIGN_BIT: u64 = 1 << 63;
 
 #[inline(always)]
+fn reduced_sin_cos<S: Simd>(r: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
+    let square = r * r;
+    let sine = (r * square).mul_add(polynomial(square, &SINE), r);
+    (sine, square.mul_add(polynomial(square, &COSINE), r.splat(1.0)))
+}
+
+/// Box and Muller's (1958) two normal numbers. The angle need only be uniform, so each quarter of
+/// the circle is a reflection of the one round the axis, which saves its reduction.
+#[inline(always)]
+pub(super) fn box_muller<S: Simd>(for_radius: Lanes<S>, for_angle: Lanes<S>) -> [Lanes<S>; 2] {
+    let quarters = for_angle * 4.0;
+    let rounded = quarters + ROUNDER;
+    let (sine, cosine) = reduced_sin_cos((quarters - (rounded - ROUNDER)) * FRAC_PI_2);
+    let radius = (ln_in_range(for_radius) * -2.0).sqrt();
+    let radius = Lanes::from_bits(radius.bits() ^ ((rounded.bits() << 62) & SIGN_BIT));
+    let odd = rounded.has_bits(1);
+    [radius * Lanes::select(odd, sine, cosine), radius * Lanes::select(odd, cosine, sine)]
+}
+
+#[inline(always)]
 pub(super) fn sin_cos<S: Simd>(angle: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
     let size = angle.abs();
     let rounded = size.mul_add(size.splat(FRAC_2_PI), size.splat(ROUNDER));
@@ -59,9 +80,7 @@ pub(super) fn sin_cos<S: Simd>(angle: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
     for part in HALF_PI {
         r = quadrant.mul_add(r.splat(-part), r);
     }
-    let square = r * r;
-    let sine = (r * square).mul_add(polynomial(square, &SINE), r);
-    let cosine = square.mul_add(polynomial(square, &COSINE), r.splat(1.0));
+    let (sine, cosine) = reduced_sin_cos(r);
 
     // Odd quadrants swap the two, and the quadrant's second bit gives the sign.
     let odd = rounded.has_bits(1);

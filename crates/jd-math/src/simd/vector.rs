@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, mask64x8, u64x8};
 
 use super::real::{Mask, Real, methods};
-use super::{exponential, trigonometric};
+use super::{exponential, philox, trigonometric};
 
 /// The lanes of a [`Vector`]. The count is fixed so that results do not depend on the processor.
 pub const LANES: usize = 8;
@@ -26,6 +26,11 @@ pub trait Vector: Real {
     fn interleave(self, odd: Self) -> (Self, Self);
     /// The sum of the lanes, in a fixed order.
     fn sum(self) -> f64;
+    /// The two [`uniform`](super::uniform) numbers of [`philox`](super::philox) in each lane of
+    /// `N` vectors. The number of the lane among them is added to the counter's high half. `self` must be zero.
+    fn philox_uniforms<const N: usize>(self, key: u64, counter: [u64; 2]) -> [[Self; 2]; N];
+    /// Two independent standard normal numbers from two independent [`uniform`](super::uniform) ones.
+    fn box_muller(self, other: Self) -> [Self; 2];
 
     /// Loads the first [`LANES`] values. A shorter slice, which must not be empty, is padded with
     /// its last value.
@@ -63,6 +68,8 @@ pub(super) struct Lanes<S: Simd>(f64x8<S>);
 
 #[derive(Clone, Copy)]
 pub(super) struct LaneMask<S: Simd>(mask64x8<S>);
+
+pub(super) const ONE: u64 = 1f64.to_bits();
 
 /// Adding this rounds a number below 2⁵¹ to an integer, and leaves that integer in the low bits.
 pub(super) const ROUNDER: f64 = 6_755_399_441_055_744.0;
@@ -192,6 +199,12 @@ impl<S: Simd> Vector for Lanes<S> {
         fn with_lanes(self, lanes: [f64; LANES]) -> Self = Self(f64x8::load_array(self.0.token(), lanes));
         fn lanes(self) -> [f64; LANES] = self.0.to_array();
         fn sum(self) -> f64 = self.0.reduce_sum();
+        fn box_muller(self, other: Self) -> [Self; 2] = trigonometric::box_muller(self, other);
+    }
+
+    #[inline(always)]
+    fn philox_uniforms<const N: usize>(self, key: u64, counter: [u64; 2]) -> [[Self; 2]; N] {
+        philox::uniforms(self, key, counter)
     }
 
     #[inline(always)]

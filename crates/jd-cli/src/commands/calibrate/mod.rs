@@ -8,8 +8,8 @@ use std::ops::RangeInclusive;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum};
 use jd_calib::{Calibrator, Objective, Optimizer, StopReason};
-use jd_core::Parameters;
-use jd_io::{ModelFile, Source, SurfaceFile, SurfaceReader};
+use jd_core::{AnyModel, Parameters};
+use jd_io::{ModelFile, Source};
 
 use crate::arguments::Carry;
 use crate::output::{self, Report};
@@ -17,7 +17,7 @@ use crate::{Common, Failure, Outcome};
 
 #[derive(Debug, Args)]
 pub(crate) struct Calibrate {
-    #[arg(help = format!("The model to fit: {}", ModelFile::names().collect::<Vec<_>>().join(", ")))]
+    #[arg(help = format!("The model to fit: {}", fitted_names().join(", ")))]
     name: String,
 
     /// A table with the columns maturity, strike, implied_vol, rate and spot; or maturity, strike,
@@ -104,6 +104,12 @@ enum OptimizerName {
     Evolution,
 }
 
+/// Every model but those that can only be simulated. A composite has no default form to look at.
+fn fitted_names() -> Vec<&'static str> {
+    let is_fitted = |name: &&str| ModelFile::named(name).map_or(true, |file| file.model().is_ok());
+    ModelFile::names().filter(is_fitted).collect()
+}
+
 #[derive(Clone, Debug)]
 struct Setting<T> {
     key: String,
@@ -135,16 +141,17 @@ fn bounded(text: &str) -> Result<Setting<RangeInclusive<f64>>, String> {
 impl Calibrate {
     pub(super) fn run(self, common: &Common) -> Outcome {
         let template = self.template()?;
+        template.model()?;
         let calibrator = self.calibrator(&template)?.with_seed(common.seed);
         let source = Source::from_argument(&self.quotes);
         common.protect(&source)?;
-        let quotes = self.read(&source)?;
+        let quotes = self.carry.quotes(&source, self.spot)?;
 
         let fit = match (self.optimizer, &self.start) {
             (OptimizerName::Lm, Some(_)) if self.starts.is_none() => {
-                calibrator.fit_from(template.model(), quotes.surface())?
+                calibrator.fit_from(template.model()?, quotes.surface())?
             }
-            _ => calibrator.fit(template.model(), quotes.surface())?,
+            _ => calibrator.fit(template.model()?, quotes.surface())?,
         };
         let fitted = template.with_values(&fit.model().values())?;
         let mut warnings = [self.carry.doubts(), quotes.warnings().to_vec()].concat();
@@ -233,20 +240,20 @@ impl Calibrate {
         });
         if let Some(prior) = &self.prior {
             let prior = self.model_argument("--prior", prior)?;
-            let names = |file: &ModelFile| {
-                file.model()
+            let names = |model: &AnyModel| {
+                model
                     .parameters()
                     .iter()
                     .map(|parameter| parameter.name().to_owned())
                     .collect::<Vec<_>>()
             };
-            if names(&prior) != names(template) {
+            if names(prior.model()?) != names(template.model()?) {
                 return Err(Failure::bad_input(format!(
                     "--prior must have the parameters of the fit: {}",
-                    names(template).join(", ")
+                    names(template.model()?).join(", ")
                 )));
             }
-            calibrator = calibrator.with_prior(prior.model(), self.prior_weight);
+            calibrator = calibrator.with_prior(prior.model()?, self.prior_weight);
         }
         calibrator = self
             .fix
@@ -257,12 +264,5 @@ impl Calibrate {
         });
         calibrator = self.starts.into_iter().fold(calibrator, Calibrator::with_starts);
         Ok(self.max_iterations.into_iter().fold(calibrator, Calibrator::with_iteration_limit))
-    }
-
-    fn read(&self, source: &Source) -> Outcome<SurfaceFile> {
-        let reader = self.spot.into_iter().fold(SurfaceReader::default(), SurfaceReader::with_spot);
-        let reader = self.carry.rate.into_iter().fold(reader, SurfaceReader::with_rate);
-        let reader = self.carry.dividend.into_iter().fold(reader, SurfaceReader::with_dividend);
-        Ok(reader.read(&source.read()?)?)
     }
 }

@@ -1,16 +1,14 @@
 //! A fit as text and as JSON.
 
-use std::collections::BTreeMap;
-
 use jd_calib::{ExpiryFit, Fit, ParameterFit, ParameterStatus, QuoteFit, StopReason};
 use jd_core::{AnyModel, Diagnostic, Parameters};
 use jd_io::{ModelFile, Source, SurfaceFile};
 use serde_json::{Map, Value, json};
 
 use crate::Outcome;
-use crate::commands::model_json;
+use crate::commands::{dropped, model_json};
 use crate::table::Align::{Left, Right};
-use crate::table::{Table, significant};
+use crate::table::{Table, counted, significant};
 
 pub(super) fn text(
     file: &ModelFile,
@@ -57,16 +55,6 @@ pub(super) fn text(
         "{heading}\n\n{parameters}\n{expiries}\n{error}{spreads}\n{verdict} after {iterations}, from {starts}: {}\n{conditions}",
         fit.stop_reason()
     )
-}
-
-fn dropped(quotes: &SurfaceFile) -> BTreeMap<&'static str, usize> {
-    let mut counts = BTreeMap::new();
-    quotes.dropped().iter().for_each(|row| *counts.entry(row.reason().key()).or_default() += 1);
-    counts
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn parameter_row(parameter: &ParameterFit) -> [String; 4] {

@@ -1,8 +1,9 @@
 //! The flags that say what is paid.
 
 use clap::Args;
-use jd_core::{Barrier, BarrierKind};
+use jd_core::Barrier;
 
+use crate::arguments::barrier;
 use crate::{Failure, Outcome};
 
 #[derive(Debug, Args)]
@@ -42,19 +43,6 @@ fn exercise(text: &str) -> Result<Contract, &'static str> {
             .and_then(|dates| Some(Contract::Bermudan { dates: dates.parse().ok()? })),
     }
     .ok_or("expected european, american, or bermudan:N such as bermudan:12")
-}
-
-fn barrier(text: &str) -> Result<Barrier, String> {
-    const FORM: &str = "expected down-and-out, up-and-out, down-and-in or up-and-in, then a level: down-and-out:90";
-    let (kind, level) = text.split_once(':').ok_or(FORM)?;
-    let kind = match kind {
-        "down-and-out" => BarrierKind::DownAndOut,
-        "up-and-out" => BarrierKind::UpAndOut,
-        "down-and-in" => BarrierKind::DownAndIn,
-        "up-and-in" => BarrierKind::UpAndIn,
-        _ => return Err(FORM.to_owned()),
-    };
-    Barrier::new(kind, level.parse().map_err(|_| FORM)?).map_err(|error| error.to_string())
 }
 
 impl ContractFlags {

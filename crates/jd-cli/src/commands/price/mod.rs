@@ -84,7 +84,7 @@ impl Price {
         common.protect(&Source::from_argument(model))?;
         let file = ModelFile::from_argument(model)?;
         let job = Job::new(
-            file.model(),
+            file.model()?,
             self.carry.market(spot)?,
             self.contract.contract()?,
             &self.method,

@@ -33,6 +33,11 @@ impl RealWorldRsjd {
         Ok(Self { model, drifts: drifts.to_vec() })
     }
 
+    /// The volatilities, the generator and the jumps.
+    pub fn model(&self) -> &Rsjd {
+        &self.model
+    }
+
     /// Each regime's expected growth rate a year.
     pub fn drifts(&self) -> &[f64] {
         &self.drifts

@@ -1,0 +1,147 @@
+//! A price under equal weights.
+
+use jd_core::{AnyModel, CharacteristicFunction, Complex64, EuropeanOption, Market};
+use jd_fourier::Pricer;
+use jd_io::ModelFile;
+use jd_mc::{Control, Dynamics, Payoff, SampleMean, Simulation, Simulator};
+use serde_json::json;
+
+use super::Simulate;
+use super::contract::{Contract, Style};
+use super::report::{self, Run};
+use crate::output::Report;
+use crate::progress::Bar;
+use crate::table::significant;
+use crate::{Common, Failure, Outcome};
+
+pub(super) fn run(
+    flags: &Simulate,
+    file: &ModelFile,
+    market: Market,
+    maturity: f64,
+    common: &Common,
+) -> Outcome<Report> {
+    let contract = flags.contract.contract(market.spot(), maturity, flags.method.steps)?;
+    let (dynamics, payoffs) = (flags.dynamics(file)?, std::slice::from_ref(&contract.payoff));
+    let priced = file.model().ok().filter(|_| dynamics.is_risk_neutral());
+    let (mut simulator, _bar) = Bar::attach(flags.simulator(maturity, common)?);
+    if flags.method.control {
+        simulator = controls(&contract, priced, &dynamics, &market)?
+            .into_iter()
+            .fold(simulator, Simulator::with_control);
+    }
+    let simulation = simulator.plan(payoffs, &dynamics, &market).map_err(with_remedy)?;
+    flags.save(&simulation, None)?;
+    let estimate = simulation.prices()?.swap_remove(0);
+
+    let run = Run {
+        file,
+        contract: &contract,
+        simulation: &simulation,
+        estimate: &estimate,
+        is_risk_neutral: dynamics.is_risk_neutral(),
+    };
+    let exact = priced
+        .filter(|_| contract.style == Style::European)
+        .and_then(|model| transform_price(&contract.option, model, &market));
+    let mut report = report::build(
+        flags,
+        &run,
+        exact.map(|price| ["by transform".to_owned(), significant(price, 8)]),
+    )?;
+    if let Some(price) = exact {
+        report.json["transform_value"] = json!(price);
+    }
+    // A comparison with the right price says more than a count of steps.
+    report.warnings.extend(match exact {
+        Some(price) => disagreement(price, &estimate, &simulation),
+        None => flags
+            .method
+            .scheme()
+            .into_iter()
+            .fold(Simulator::default(), Simulator::with_scheme)
+            .plan(payoffs, &dynamics, &market)
+            .ok()
+            .filter(|default| simulation.has_step_bias() && simulation.steps() < default.steps())
+            .map(|default| {
+                format!(
+                    "the bias of so few steps may exceed the standard error; the default is {}",
+                    default.steps()
+                )
+            }),
+    });
+    report
+        .warnings
+        .extend(file.model().ok().and_then(|model| heavy_tail(&contract, model, &estimate)));
+    Ok(report)
+}
+
+fn with_remedy(error: jd_mc::Error) -> Failure {
+    let is_of_steps = matches!(
+        error,
+        jd_mc::Error::StepTooLong { .. } | jd_mc::Error::OverLimit { name: "steps in a path", .. }
+    );
+    Failure::from(error).with_hints(is_of_steps.then(|| "set --steps".to_owned()))
+}
+
+fn transform_price(option: &EuropeanOption, model: &AnyModel, market: &Market) -> Option<f64> {
+    Pricer::default().price(option, model, market).ok().map(|price| price.value())
+}
+
+/// The asset and the plain option, under the model and under its twin, as far as their prices are
+/// known. A European option is not its own control.
+fn controls(
+    contract: &Contract,
+    model: Option<&AnyModel>,
+    dynamics: &Dynamics,
+    market: &Market,
+) -> Outcome<Vec<Control>> {
+    let (option, maturity) = (&contract.option, contract.option.maturity());
+    let (asset, forward) =
+        (Payoff::asset(maturity)?, market.expiry(maturity)?.discounted_forward());
+    let mut controls = vec![Control::new(asset.clone(), forward)?];
+    if let Some(price) = model
+        .filter(|_| contract.style != Style::European)
+        .and_then(|model| transform_price(option, model, market))
+    {
+        controls.push(Control::new(Payoff::european(option), price)?);
+    }
+    if let Some(price) =
+        dynamics.jump_free_model().and_then(|twin| transform_price(option, &twin, market))
+    {
+        controls.extend([
+            Control::twin(Payoff::european(option), price)?,
+            Control::twin(asset, forward)?,
+        ]);
+    }
+    Ok(controls)
+}
+
+fn disagreement(exact: f64, estimate: &SampleMean, simulation: &Simulation) -> Option<String> {
+    let gap = (estimate.value() - exact).abs();
+    let is_clear =
+        gap > 4.0 * estimate.standard_error() + 1e-9 * exact.abs() && estimate.is_well_sampled();
+    let remedy = if simulation.has_step_bias() {
+        "the steps are too long, so raise --steps"
+    } else {
+        "the paths miss rare outcomes that matter, so raise --paths"
+    };
+    is_clear.then(|| {
+        format!(
+            "the value is over 4 standard errors from the transform's {}: {remedy}",
+            significant(exact, 8)
+        )
+    })
+}
+
+/// A warning if the price's own variance is infinite, or too large for the paths to measure.
+fn heavy_tail(contract: &Contract, model: &AnyModel, estimate: &SampleMean) -> Option<String> {
+    let maturity = contract.option.maturity();
+    let is_finite = model.moment_range(maturity).upper() > 2.0;
+    let is_measured = is_finite
+        && model.cf(Complex64::new(0.0, -2.0), maturity).re < 2.0 + 1e-3 * estimate.paths() as f64;
+    (contract.is_unbounded && !is_measured).then(|| {
+        let size = if is_finite { "too large for this many paths" } else { "infinite" };
+        format!("the variance of the price at maturity is {size}, so the value and its standard error are likely too low; a put has no such trouble")
+    })
+}

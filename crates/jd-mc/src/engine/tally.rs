@@ -1,0 +1,97 @@
+//! From the values of paths to independent samples.
+
+use std::ops::Range;
+
+use super::moments::Moments;
+use crate::random::SCRAMBLES;
+use crate::tile::{Row, TILE};
+use crate::{SampleMean, Sampling};
+
+#[derive(Clone, Debug)]
+pub(super) struct Tally {
+    sampling: Sampling,
+    /// Of the draws; unused with Sobol's points.
+    moments: Moments,
+    /// With Sobol's points, the sum of each output over each scramble, and then their counts.
+    sums: Vec<[f64; SCRAMBLES]>,
+    paths: u64,
+    paying: Vec<u64>,
+}
+
+impl Tally {
+    pub(super) fn new(sampling: Sampling, outputs: usize, controls: usize) -> Self {
+        let sums = vec![[0.0; SCRAMBLES]; if sampling.is_sobol { outputs + 1 } else { 0 }];
+        Self {
+            sampling,
+            moments: Moments::new(outputs, controls),
+            sums,
+            paths: 0,
+            paying: vec![0; outputs],
+        }
+    }
+
+    pub(super) fn paths(&self) -> u64 {
+        self.paths
+    }
+
+    /// A buffer for [`Self::add`].
+    pub(super) fn scratch(&self) -> Moments {
+        self.moments.clone()
+    }
+
+    /// Adds the paths of a tile at these offsets, which hold whole pairs. The rows are used up.
+    pub(super) fn add(&mut self, rows: &mut [Row], offsets: Range<usize>, scratch: &mut Moments) {
+        let size = self.sampling.paths_in_a_draw() as usize;
+        let lanes = offsets.start / size..offsets.end / size;
+        self.paths += offsets.len() as u64;
+        for (row, paying) in rows.iter_mut().zip(&mut self.paying) {
+            for half in row.chunks(TILE / size) {
+                *paying += half[lanes.clone()].iter().filter(|&&value| value != 0.0).count() as u64;
+            }
+            if self.sampling.is_antithetic {
+                let (originals, mirrors) = row.split_at_mut(TILE / 2);
+                originals
+                    .iter_mut()
+                    .zip(mirrors)
+                    .for_each(|(value, mirror)| *value = 0.5 * (*value + *mirror));
+            }
+        }
+        if self.sampling.is_sobol {
+            for (sums, row) in self.sums.iter_mut().zip(rows.iter().chain([&Row::of(1.0)])) {
+                lanes.clone().for_each(|lane| sums[lane % SCRAMBLES] += row[lane]);
+            }
+        } else {
+            scratch.measure(rows, lanes);
+            self.moments.merge(scratch);
+        }
+    }
+
+    pub(super) fn merge(&mut self, other: &Self) {
+        if !self.sampling.is_sobol {
+            self.moments.merge(&other.moments);
+        }
+        self.sums
+            .iter_mut()
+            .flatten()
+            .zip(other.sums.iter().flatten())
+            .for_each(|(sum, other)| *sum += other);
+        self.paying.iter_mut().zip(&other.paying).for_each(|(count, other)| *count += other);
+        self.paths += other.paths;
+    }
+
+    /// The payoffs' means, given the controls' prices.
+    pub(super) fn estimates(&self, prices: &[f64]) -> Vec<SampleMean> {
+        let mut moments = self.scratch();
+        if let Some((counts, sums)) = self.sums.split_last() {
+            let means = |sums: &[f64; SCRAMBLES]| {
+                let mut row = Row::ZERO;
+                (0..SCRAMBLES)
+                    .for_each(|scramble| row[scramble] = sums[scramble] / counts[scramble]);
+                row
+            };
+            moments.measure(&mut sums.iter().map(means).collect::<Vec<_>>(), 0..SCRAMBLES);
+        }
+        let estimates = moments.estimates(prices).into_iter().zip(&self.paying[prices.len()..]);
+        estimates.map(|(estimate, &paying)| estimate.with_paths(self.paths, paying)).collect()
+    }
+}

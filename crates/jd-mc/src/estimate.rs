@@ -1,0 +1,125 @@
+//! A simulated value with its sampling error.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use jd_core::Domain;
+use jd_math::simd::normal_quantile;
+use jd_math::text::Readable;
+use statrs::function::beta::inv_beta_reg;
+
+use crate::Error;
+
+/// A mean over paths, with its sampling error. The bias of a scheme is not part of that error.
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct SampleMean {
+    value: f64,
+    standard_error: f64,
+    degrees_of_freedom: u64,
+    paths: u64,
+    paying_paths: u64,
+}
+
+impl SampleMean {
+    /// A value with its standard error, which has these degrees of freedom; they count as at least 1.
+    pub fn new(value: f64, standard_error: f64, degrees_of_freedom: u64) -> Self {
+        Self {
+            value,
+            standard_error,
+            degrees_of_freedom: degrees_of_freedom.max(1),
+            paths: 0,
+            paying_paths: 0,
+        }
+    }
+
+    /// Sets the number of paths, and of those on which the payoff is not 0.
+    pub fn with_paths(self, paths: u64, paying_paths: u64) -> Self {
+        Self { paths, paying_paths, ..self }
+    }
+
+    /// The estimate.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// One standard error, in the units of the value. It comes from the spread of the independent
+    /// samples: paths, antithetic pairs, or Sobol's scrambles.
+    pub fn standard_error(&self) -> f64 {
+        self.standard_error
+    }
+
+    /// The independent samples, less one and less the coefficients fitted.
+    pub fn degrees_of_freedom(&self) -> u64 {
+        self.degrees_of_freedom
+    }
+
+    /// The paths simulated. An antithetic pair is two.
+    pub fn paths(&self) -> u64 {
+        self.paths
+    }
+
+    /// The paths on which the payoff is not 0.
+    pub fn paying_paths(&self) -> u64 {
+        self.paying_paths
+    }
+
+    /// Whether at least 100 paths pay. With fewer, the standard error is itself a poor estimate, and
+    /// is most often too small.
+    pub fn is_well_sampled(&self) -> bool {
+        self.paying_paths >= 100
+    }
+
+    /// Student's interval that covers the true value with probability `level`, such as 0.95.
+    ///
+    /// # Errors
+    /// Unless `level` is between 0.001 and 0.999999.
+    pub fn interval(&self, level: f64) -> Result<RangeInclusive<f64>, Error> {
+        let tails = 1.0 - Domain::between(1e-3, 0.999_999).check("level", level)?;
+        let reach = student_quantile(tails, self.degrees_of_freedom as f64) * self.standard_error;
+        Ok(self.value - reach..=self.value + reach)
+    }
+}
+
+impl fmt::Display for SampleMean {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{:#} ± {:.2}", Readable(self.value), Readable(self.standard_error))
+    }
+}
+
+/// The point beyond which both tails together have this probability, to 1e-8 relative.
+fn student_quantile(tails: f64, freedom: f64) -> f64 {
+    // The incomplete beta function loses its accuracy as the freedom grows, and Fisher's series gains.
+    if freedom <= 1000.0 {
+        let x = inv_beta_reg(0.5 * freedom, 0.5, tails);
+        return (freedom * (1.0 - x) / x).sqrt();
+    }
+    let z = -normal_quantile(0.5 * tails);
+    let s = z * z;
+    let terms = [
+        (s + 1.0) / 4.0,
+        ((5.0 * s + 16.0) * s + 3.0) / 96.0,
+        (((3.0 * s + 19.0) * s + 17.0) * s - 15.0) / 384.0,
+    ];
+    z * (1.0 + terms.iter().rev().fold(0.0, |rest, term| (term + rest) / freedom))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantiles_are_those_of_scipy() {
+        for (tails, freedom, expected) in [
+            (0.05, 1.0, 12.706204736174694),
+            (0.05, 31.0, 2.039513446396408),
+            (0.05, 999.0, 1.9623414611334493),
+            (0.05, 1001.0, 1.9623367052808798),
+            (0.05, 1e6, 1.959966356814107),
+            (1e-6, 1001.0, 4.922258736480107),
+        ] {
+            let found = student_quantile(tails, freedom);
+            assert!((found / expected - 1.0).abs() < 1e-8, "{freedom}: {found}");
+        }
+    }
+}

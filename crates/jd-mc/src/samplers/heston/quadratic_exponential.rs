@@ -1,0 +1,203 @@
+//! Andersen's (2008) quadratic-exponential scheme, with his martingale correction.
+//!
+//! The next variance `v′` has the exact mean `m` and variance `ψ m²`. It is the square of a normal
+//! number if `ψ ≤ 1.5`, and otherwise 0 or exponential. The log price changes by
+//!
+//! ```text
+//! A v′ − ln E[exp(A v′)] − W/2 + √W Z
+//! ```
+//!
+//! where `W` is the part of the integrated variance `I` that `v′` does not drive.
+//!
+//! Andersen leaves the weights in `I` open. Here `I = θ(Δ − 2w) + w(v + v′)` with
+//! `w = tanh(κΔ/2)/κ`, which has the exact mean for any `κΔ`. The terms in `1/ξ` are cancelled by
+//! hand, so the scheme holds down to `ξ = 0`.
+
+use jd_core::HestonParameters;
+use jd_math::simd::{Mask, Vector, scaled_normal_tail};
+use jd_math::special::average_decay;
+
+use crate::random::{Factors, Source};
+use crate::samplers::{Plan, Sampler, Tile, Totals, lognormal};
+use crate::tile::{Row, VECTORS};
+use crate::{Error, Scheme};
+
+const CRITICAL_PSI: f64 = 1.5;
+
+pub(super) fn sampler(
+    model: HestonParameters,
+    plan: &mut Plan<'_>,
+) -> Result<Box<dyn Sampler>, Error> {
+    // `E[exp(A v′)]` is finite if `A ξ² (1 − e^(−κΔ))/κ ≤ 1`, and that product is at most `ρ ξ Δ`.
+    if model.rho > 0.0 {
+        plan.check_steps(Scheme::Qe, 1.0 / (model.rho * model.xi))?;
+    }
+    let steps =
+        plan.grid.steps().iter().map(|step| Coefficients::new(model, step.length)).collect();
+    Ok(Box::new(QuadraticExponential { source: plan.new_source(), v0: model.v0, steps }))
+}
+
+#[derive(Debug)]
+struct QuadraticExponential {
+    source: Source,
+    v0: f64,
+    steps: Vec<Coefficients>,
+}
+
+/// A linear function of the variance.
+#[derive(Clone, Copy, Debug)]
+struct Line {
+    slope: f64,
+    at_zero: f64,
+}
+
+impl Line {
+    #[inline(always)]
+    fn at<V: Vector>(self, variance: V) -> V {
+        variance.mul_add(variance.splat(self.slope), variance.splat(self.at_zero))
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Coefficients {
+    xi: f64,
+    /// `m`.
+    mean: Line,
+    /// The variance of `v′` over `ξ²`.
+    spread: Line,
+    /// `I`, of `v + v′`.
+    integral: Line,
+    /// `W / I`.
+    independent_share: f64,
+    /// `ξ A`.
+    tilt: f64,
+}
+
+impl Coefficients {
+    fn new(model: HestonParameters, length: f64) -> Self {
+        let HestonParameters { kappa, theta, xi, .. } = model;
+        let rho = if xi == 0.0 { 0.0 } else { model.rho };
+        let (decay, memory) = (libm::exp(-kappa * length), length * average_decay(kappa * length));
+        let (pull, weight) = (theta * kappa * memory, memory / (1.0 + decay));
+        let driven_share = (rho * rho * 2.0 * weight / length).min(1.0);
+        Self {
+            xi,
+            mean: Line { slope: decay, at_zero: pull },
+            spread: Line { slope: decay * memory, at_zero: 0.5 * pull * memory },
+            integral: Line { slope: weight, at_zero: theta * (length - 2.0 * weight).max(0.0) },
+            independent_share: 1.0 - driven_share,
+            tilt: rho * (1.0 + kappa * weight) - 0.5 * xi * driven_share * weight,
+        }
+    }
+}
+
+impl Sampler for QuadraticExponential {
+    fn add_to(&self, tile: &mut Tile<'_>) {
+        let (mut states, mut scratch) = (Row::of(self.v0), Scratch::EMPTY);
+        tile.diffuse(self.source, Factors::Two, |step, shocks, totals| {
+            advance(&self.steps[step], shocks, &mut states, &mut scratch, totals);
+        });
+    }
+}
+
+/// What one short loop hands to the next. The processor overlaps their vectors, which it cannot do
+/// in one long loop.
+struct Scratch {
+    mean: Row,
+    /// The variance of `v′` over `ξ² m`.
+    dispersion: Row,
+    psi: Row,
+    next: Row,
+    /// `A v′ − ln E[exp(A v′)]` is `drive − ln(normaliser) / 2`.
+    drive: Row,
+    normaliser: Row,
+}
+
+impl Scratch {
+    const EMPTY: Self = Self {
+        mean: Row::ZERO,
+        dispersion: Row::ZERO,
+        psi: Row::ZERO,
+        next: Row::ZERO,
+        drive: Row::ZERO,
+        normaliser: Row::ZERO,
+    };
+
+    #[inline(always)]
+    fn moments<V: Vector>(&mut self, zero: V, index: usize, step: &Coefficients, state: V) {
+        let mean = step.mean.at(state).larger(zero.splat(1e-100));
+        let inverse = zero.splat(1.0) / mean;
+        let dispersion = step.spread.at(state) * inverse;
+        self.mean.set(index, mean);
+        self.dispersion.set(index, dispersion);
+        self.psi.set(index, dispersion * inverse * (step.xi * step.xi));
+    }
+
+    /// `v′ = (√(m r) + ξ √a Z)²`, with `r = √(1 − ψ/2)`.
+    #[inline(always)]
+    fn quadratic<V: Vector>(&mut self, zero: V, index: usize, step: &Coefficients, shock: V) {
+        let psi = self.psi.vector(zero, index).smaller(zero.splat(CRITICAL_PSI));
+        let root = psi.mul_add(zero.splat(-0.5), zero.splat(1.0)).sqrt();
+        let a = self.dispersion.vector(zero, index) / ((root + 1.0) * 2.0);
+        let centre = self.mean.vector(zero, index) * root;
+        let noise = ((a * centre).sqrt() * 2.0 + a * shock * step.xi) * shock;
+        let inverse = zero.splat(1.0) / (a * (-2.0 * step.tilt * step.xi) + 1.0);
+        self.next.set(index, noise.mul_add(zero.splat(step.xi), centre).larger(zero));
+        self.drive.set(index, (noise - a * centre * inverse * (2.0 * step.tilt)) * step.tilt);
+        self.normaliser.set(index, inverse);
+    }
+
+    /// `v′ = μ max(0, ln(m / (μ (1 − Φ(Z)))))`, where `μ` is its mean when above 0.
+    #[inline(always)]
+    fn exponential<V: Vector>(&mut self, zero: V, index: usize, step: &Coefficients, shock: V) {
+        let applies = self.psi.vector(zero, index).above(CRITICAL_PSI);
+        if !applies.any() {
+            return;
+        }
+        let (mean, a) = (self.mean.vector(zero, index), step.tilt / step.xi);
+        let size = (self.dispersion.vector(zero, index) * (step.xi * step.xi) + mean) * 0.5;
+        // A fifth or more of the mass is at 0, which covers every shock below −1.
+        let shock = shock.larger(zero.splat(-1.0));
+        let excess = (mean / (size * scaled_normal_tail(shock))).ln() + shock * shock * 0.5;
+        let next = size * excess.larger(zero);
+        let moment = mean * a / (size * -a + 1.0) + 1.0;
+        for (row, value) in [
+            (&mut self.next, next),
+            (&mut self.drive, next * a),
+            (&mut self.normaliser, moment * moment),
+        ] {
+            row.set(index, V::select(applies, value, row.vector(zero, index)));
+        }
+    }
+}
+
+jd_math::vectorised!(
+    fn advance<V: Vector>(
+        zero: V,
+        step: &Coefficients,
+        shocks: &[Row; 2],
+        states: &mut Row,
+        scratch: &mut Scratch,
+        totals: &mut Totals<'_>,
+    ) {
+        for index in 0..VECTORS {
+            scratch.moments(zero, index, step, states.vector(zero, index));
+        }
+        for index in 0..VECTORS {
+            scratch.quadratic(zero, index, step, shocks[1].vector(zero, index));
+        }
+        for index in 0..VECTORS {
+            scratch.exponential(zero, index, step, shocks[1].vector(zero, index));
+        }
+        for index in 0..VECTORS {
+            let next = scratch.next.vector(zero, index);
+            let integral = step.integral.at(states.vector(zero, index) + next);
+            let independent = integral * step.independent_share;
+            let change = scratch.drive.vector(zero, index)
+                - scratch.normaliser.vector(zero, index).ln() * 0.5
+                + lognormal(independent, independent.sqrt(), shocks[0].vector(zero, index));
+            states.set(index, next);
+            totals.add(zero, index, change, integral);
+        }
+    }
+);
