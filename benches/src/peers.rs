@@ -72,6 +72,10 @@ fn ask(command: &mut Command, job: &Value) -> Outcome<Vec<PeerResult>> {
     command.envs(
         ["RAYON_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"].map(|name| (name, "1")),
     );
+    // Without these, glibc hands numpy's large arrays back to the system and faults them in again.
+    command.envs(
+        ["MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_"].map(|name| (name, "1073741824")),
+    );
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
     child.stdin.take().ok_or("the peer has no input")?.write_all(job.to_string().as_bytes())?;
     let output = child.wait_with_output()?;

@@ -13,6 +13,8 @@ pub(crate) struct Entry {
 pub(crate) struct Table {
     pub(crate) ours: Vec<Entry>,
     pub(crate) peers: Vec<Entry>,
+    /// Further lines.
+    pub(crate) remarks: Vec<String>,
 }
 
 impl Table {
@@ -43,6 +45,6 @@ impl fmt::Display for Table {
                 )?;
             }
         }
-        Ok(())
+        self.remarks.iter().try_for_each(|remark| writeln!(formatter, "  {remark}"))
     }
 }

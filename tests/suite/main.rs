@@ -1,10 +1,12 @@
 //! Tests across the crates. They share one binary, which links once.
 
 mod calibration;
+mod entropy;
 mod global_fits;
 mod induction;
 mod layering;
 mod models;
+mod monte_carlo;
 mod own_model;
 mod pitfalls;
 mod properties;

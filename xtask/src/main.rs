@@ -1,5 +1,6 @@
 //! Development commands, run as `cargo xtask`.
 
+mod bias;
 mod verify;
 
 use std::process::{Command, ExitCode};
@@ -16,6 +17,12 @@ enum Task {
         /// Only the rows whose id holds this text
         filter: Option<String>,
     },
+    /// Measure the bias of the simulation schemes against Fourier prices
+    Bias {
+        /// The random Heston models on which to try the default step
+        #[arg(long, default_value_t = 100)]
+        models: u64,
+    },
     /// Time the workloads on one thread
     Bench {
         /// Only the workloads whose name holds this text
@@ -29,6 +36,7 @@ enum Task {
 fn main() -> ExitCode {
     let passed = match Task::parse() {
         Task::Verify { filter } => verify::run(&filter.unwrap_or_default()),
+        Task::Bias { models } => bias::run(models),
         Task::Bench { filter, peers } => bench(filter, peers),
     };
     match passed {

@@ -11,7 +11,7 @@ pub(super) const DIVIDEND: f64 = 0.01;
 const DAYS: [u32; 10] = [30, 60, 91, 182, 273, 365, 730, 1095, 1825, 3650];
 
 pub(super) struct Grid {
-    market: Market,
+    pub(super) market: Market,
     pub(super) smiles: Vec<Smile>,
 }
 

@@ -2,8 +2,10 @@
 
 mod calibration;
 mod chain;
+mod entropy;
 mod grid;
 mod implied_vol;
+mod paths;
 mod pricing;
 
 use jd_core::Parameters;
@@ -18,12 +20,15 @@ pub(crate) struct Workload {
     pub(crate) run: fn(Option<&Peers>) -> Outcome<Table>,
 }
 
-pub(crate) const ALL: [Workload; 5] = [
+pub(crate) const ALL: [Workload; 8] = [
     Workload { name: "W1: 500 Bates calls to 1e-8, at spot 100", run: pricing::bates },
     Workload { name: "W1 under RSJD", run: pricing::rsjd },
     Workload { name: "W1 under CGMY", run: pricing::cgmy },
     Workload { name: "W2: Bates fitted to 104 DAX quotes", run: calibration::run },
+    Workload { name: "W3: 100,000 Bates paths of 100 Euler steps", run: paths::euler },
+    Workload { name: "W3 with QE steps", run: paths::quadratic_exponential },
     Workload { name: "W4: 500 implied volatilities", run: implied_vol::run },
+    Workload { name: "W5: 100,000 paths reweighted to 50 prices", run: entropy::run },
 ];
 
 fn named_values(model: &impl Parameters) -> Map<String, Value> {

@@ -147,7 +147,7 @@ impl Simulator {
         self
     }
 
-    /// Uses Sobol's points under 32 independent Owen scrambles, whose spread gives the error. A
+    /// Uses Sobol's points under 64 independent Owen scrambles, whose spread gives the error. A
     /// Brownian bridge gives the first of their 256 dimensions to the largest moves and the first
     /// jumps; further numbers are pseudo-random. A power of two is the best number of paths.
     pub fn with_sobol(mut self, is_sobol: bool) -> Self {
@@ -167,7 +167,7 @@ impl Simulator {
     }
 
     /// Whether the prices are plain means over a set number of paths, with no controls and no target
-    /// error. They are then the means of [`Simulation::values`].
+    /// error.
     pub fn takes_plain_means(&self) -> bool {
         self.controls.is_empty() && self.target_error.is_none()
     }

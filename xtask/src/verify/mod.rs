@@ -1,5 +1,6 @@
 //! Recomputes each row of the tables under `xtask/exhibits`.
 
+mod mckean;
 mod radnev;
 mod row;
 mod svjd;
@@ -15,7 +16,7 @@ struct Paper {
     compare: fn(&Row, &[Row]) -> Outcome<Vec<Comparison>>,
 }
 
-const PAPERS: [Paper; 2] = [
+const PAPERS: [Paper; 3] = [
     Paper {
         title: "Moody's Analytics (2013), SVJD model definition",
         table: include_str!("../../exhibits/svjd.csv"),
@@ -25,6 +26,11 @@ const PAPERS: [Paper; 2] = [
         title: "Radnev (2012), chapter 5 and Tables 4.2 and 4.3",
         table: include_str!("../../exhibits/radnev.csv"),
         compare: radnev::compare,
+    },
+    Paper {
+        title: "McKean, Calibration of a Jump Diffusion",
+        table: include_str!("../../exhibits/mckean.csv"),
+        compare: mckean::compare,
     },
 ];
 

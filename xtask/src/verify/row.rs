@@ -16,7 +16,7 @@ pub(super) struct Row {
     #[serde(rename = "true")]
     truth: Option<f64>,
     /// Between the printed and the true value; if nothing is printed, between ours and the true one.
-    tolerance: f64,
+    tolerance: Option<f64>,
     pub(super) status: Status,
     pub(super) note: String,
 }
@@ -66,10 +66,11 @@ impl Row {
     /// Holds `found` to the true value: within `accuracy`, our method's own, if the row has a printed
     /// value, and otherwise within the row's tolerance. An exact row must match its print too.
     pub(super) fn compare(&self, found: f64, accuracy: f64) -> Comparison {
-        let tolerance = if self.status == Status::Derived { self.tolerance } else { accuracy };
+        let stated = self.tolerance.unwrap_or(f64::NAN);
+        let tolerance = if self.status == Status::Derived { stated } else { accuracy };
         let to_truth = Comparison::new(&self.exhibit, found, self.truth(), tolerance);
         let to_print =
-            Comparison::new(&self.exhibit, found, self.printed.unwrap_or(f64::NAN), self.tolerance);
+            Comparison::new(&self.exhibit, found, self.printed.unwrap_or(f64::NAN), stated);
         if self.status == Status::Exact && (to_print.share > 1.0 || to_print.share.is_nan()) {
             to_print
         } else {

@@ -57,17 +57,25 @@ impl Problem<'_> {
         }
     }
 
+    fn exact(&self) -> Vec<bool> {
+        self.columns.iter().map(|column| column.is_hard() && column.half_width == 0.0).collect()
+    }
+
+    /// Whether some exact target's payoff is near a combination of others. The margin lets a sample
+    /// speak for all the paths.
+    pub(super) fn has_dependence(&self, moments: &Moments) -> bool {
+        let is_exact = self.exact();
+        factor(&moments.covariance, &is_exact, 1e3 * DEPENDENT).pivots().len()
+            < is_exact.iter().filter(|&&is| is).count()
+    }
+
     /// Sets aside each exact target whose payoff is a combination of others, if its price is too.
     pub(super) fn drop_redundant(
         &mut self,
         moments: &Moments,
         targets: &[Target],
     ) -> Result<(), Error> {
-        let is_exact: Vec<bool> = self
-            .columns
-            .iter()
-            .map(|column| column.is_hard() && column.half_width == 0.0)
-            .collect();
+        let is_exact = self.exact();
         let factor = factor(&moments.covariance, &is_exact, DEPENDENT);
         let gaps: Vec<f64> = self
             .columns

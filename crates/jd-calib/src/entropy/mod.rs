@@ -3,6 +3,7 @@
 //! The method is that of Avellaneda and others (2001), as in McKean's sections 5 and 6.
 
 mod feasibility;
+mod head_start;
 mod newton;
 mod problem;
 mod reweighter;

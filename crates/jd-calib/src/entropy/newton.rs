@@ -29,7 +29,7 @@ pub(super) enum Failure {
 
 impl Problem<'_> {
     pub(super) fn iterate_at(&self, multipliers: Vec<f64>) -> Iterate {
-        Iterate { moments: self.moments(&multipliers), multipliers, iterations: 0 }
+        Iterate { moments: self.moments(&multipliers, None), multipliers, iterations: 0 }
     }
 
     pub(super) fn hessian(&self, moments: &Moments) -> Matrix {
@@ -43,9 +43,17 @@ impl Problem<'_> {
 
     /// Minimises `W` from `current`, until each condition holds to about 1e-13 of its payoff's standard
     /// deviation. Only a problem without softness can be infeasible.
-    pub(super) fn solve(&self, mut current: Iterate) -> Result<Iterate, Failure> {
+    pub(super) fn solve(&self, current: Iterate) -> Result<Iterate, Failure> {
+        self.solve_to(current, 1e-13)
+    }
+
+    pub(super) fn solve_to(
+        &self,
+        mut current: Iterate,
+        tolerance: f64,
+    ) -> Result<Iterate, Failure> {
         let (columns, count) = (&self.columns, self.columns.len());
-        let mut variances: Vec<f64> = vec![0.0; count];
+        let (mut variances, mut last_miss) = (vec![0.0f64; count], 0.0);
         let is_hard = columns.iter().all(|column| column.is_hard() || !column.is_free);
         loop {
             let Iterate { multipliers, moments, iterations } = &current;
@@ -61,8 +69,8 @@ impl Problem<'_> {
                 let size = variances[index].sqrt() + pull.abs() + f64::MIN_POSITIVE;
                 misses.push(slope(column, multipliers[index], gradient[index]).abs() / size);
             }
-            let tolerance = (1e-13 + 1e-16 * total_size(multipliers)).min(1e-8);
-            if misses.iter().all(|&miss| miss <= tolerance) {
+            let rounding = (1e-16 * total_size(multipliers)).min(1e-8);
+            if misses.iter().all(|&miss| miss <= tolerance + rounding) {
                 return Ok(current);
             }
             let worst = (0..count).max_by(|&a, &b| misses[a].total_cmp(&misses[b])).unwrap_or(0);
@@ -72,7 +80,12 @@ impl Problem<'_> {
 
             let model =
                 Quadratic { columns, start: multipliers, gradient: &gradient, hessian: &hessian };
-            let trial = self.iterate_at(model.minimum());
+            // Once the convergence is quadratic, the Hessian hardly changes.
+            let is_settling = misses[worst] < 1e-5f64.min(0.03 * last_miss);
+            last_miss = misses[worst];
+            let multipliers = model.minimum();
+            let moments = self.moments(&multipliers, is_settling.then_some(&moments.covariance));
+            let trial = Iterate { multipliers, moments, iterations: 0 };
             if let Some(portfolio) = is_hard.then(|| self.arbitrage(&current, &trial)).flatten() {
                 return Err(Failure::Infeasible(portfolio));
             }
@@ -80,6 +93,10 @@ impl Problem<'_> {
             let next = self.damp(&current, trial, expected).ok_or(Failure::NotConverged(worst))?;
             current = Iterate { iterations: iterations + 1, ..next };
         }
+    }
+
+    pub(super) fn value_of(&self, iterate: &Iterate) -> f64 {
+        self.value(iterate.moments.log_normaliser, iterate.multipliers.iter().copied())
     }
 
     fn value(&self, log_normaliser: f64, multipliers: impl Iterator<Item = f64>) -> f64 {
@@ -90,14 +107,11 @@ impl Problem<'_> {
     /// Halves the step until `W` falls enough. The exponents are linear in it, so a trial does not
     /// read the payoffs.
     fn damp(&self, old: &Iterate, new: Iterate, expected: f64) -> Option<Iterate> {
-        let value_of = |iterate: &Iterate| {
-            self.value(iterate.moments.log_normaliser, iterate.multipliers.iter().copied())
-        };
-        let start = value_of(old);
+        let start = self.value_of(old);
         let rounding = 1e-14 * (1.0 + start.abs() + total_size(&old.multipliers));
         let is_enough =
             |value: f64, length: f64| value <= start + 1e-4 * length * expected + rounding;
-        if is_enough(value_of(&new), 1.0) {
+        if is_enough(self.value_of(&new), 1.0) {
             return Some(new);
         }
         let multipliers = |length| between(&old.multipliers, &new.multipliers, length);

@@ -144,8 +144,14 @@ fn solve(
         },
     };
     let solve_hard = |problem: &mut Problem<'_>| {
-        let start = problem.iterate_at(vec![0.0; problem.columns.len()]);
-        problem.drop_redundant(&start.moments, targets)?;
+        let start = match problem.head_start() {
+            Some(start) => start,
+            None => {
+                let prior = problem.iterate_at(vec![0.0; problem.columns.len()]);
+                problem.drop_redundant(&prior.moments, targets)?;
+                prior
+            }
+        };
         problem.solve(start).map_err(|failure| explain(problem, failure))
     };
     let is_all_hard = problem.columns.iter().all(|column| column.is_hard());

@@ -22,16 +22,19 @@ fn part_length(paths: usize) -> usize {
     paths.div_ceil(16).max(4096).next_multiple_of(BLOCK)
 }
 
-fn packed(values: impl Iterator<Item = f64>, width: usize) -> Vec<Lanes> {
-    let mut vectors = vec![Lanes::default(); width];
-    values.enumerate().for_each(|(index, value)| vectors[index / LANES].0[index % LANES] = value);
-    vectors
-}
-
 /// A vector of a row. Past the row's end it holds numbers of the next, which is quicker than padding.
 #[inline(always)]
 fn load<V: Vector>(zero: V, payoffs: &[f64], offset: usize) -> V {
-    zero.load(&payoffs[offset.min(payoffs.len() - 1)..])
+    // Out of line, or the compiler loads every vector one number at a time.
+    #[cold]
+    #[inline(never)]
+    fn padded(payoffs: &[f64], offset: usize) -> [f64; LANES] {
+        std::array::from_fn(|lane| payoffs.get(offset + lane).copied().unwrap_or_default())
+    }
+    match payoffs.get(offset..).and_then(<[f64]>::first_chunk) {
+        Some(whole) => zero.with_lanes(*whole),
+        None => zero.with_lanes(padded(payoffs, offset)),
+    }
 }
 
 /// Each column's prior mean, and its least and greatest value on the paths of the prior.
@@ -53,7 +56,9 @@ jd_math::vectorised!(
                 let (mut sum, mut low, mut high) =
                     (zero, zero.with_lanes(least.0), zero.with_lanes(most.0));
                 for (row, &probability) in (block * BLOCK..).zip(prior) {
-                    let value = load(zero, payoffs, row * count + vector * LANES);
+                    let offset = row * count + vector * LANES;
+                    let value = load(zero, payoffs, offset);
+                    zero.prefetch(&payoffs[(offset + BLOCK * count).min(payoffs.len() - 1)]);
                     sum = value.mul_add(zero.splat(probability), sum);
                     if probability > 0.0 {
                         (low, high) = (low.smaller(value), high.larger(value));
@@ -79,10 +84,17 @@ pub(super) struct Moments {
 /// How a row of payoffs becomes `x` followed by a 1, whose products give the sums of `x` too.
 struct Layout {
     count: usize,
-    offsets: Vec<Lanes>,
-    factors: Vec<Lanes>,
-    one: Vec<Lanes>,
-    multipliers: Vec<Lanes>,
+    /// Of the products; a multiple of [`BAND`].
+    first_row: usize,
+    vectors: Vec<Terms>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Terms {
+    offset: Lanes,
+    factor: Lanes,
+    one: Lanes,
+    multiplier: Lanes,
 }
 
 /// One part's `Σ exp(exponent − top) x xᵀ`, by rows up to the diagonal.
@@ -92,16 +104,19 @@ struct Products {
 }
 
 impl Problem<'_> {
-    pub(super) fn moments(&self, multipliers: &[f64]) -> Moments {
+    /// A `known` covariance is taken as it is, which saves over half of the work.
+    pub(super) fn moments(&self, multipliers: &[f64], known: Option<&Matrix>) -> Moments {
         let (count, paths) = (self.columns.len(), self.log_prior.len());
         let width = (count + 1).div_ceil(LANES);
-        let layout = Layout {
-            count,
-            offsets: packed(self.columns.iter().map(|column| column.mean), width),
-            factors: packed(self.columns.iter().map(|column| column.factor), width),
-            one: packed((0..=count).map(|index| f64::from(index == count)), width),
-            multipliers: packed(multipliers.iter().copied(), width),
-        };
+        let first_row = if known.is_some() { count / BAND * BAND } else { 0 };
+        let mut layout = Layout { count, first_row, vectors: vec![Terms::default(); width] };
+        layout.vectors[count / LANES].one.0[count % LANES] = 1.0;
+        for (index, (column, &multiplier)) in self.columns.iter().zip(multipliers).enumerate() {
+            let (terms, lane) = (&mut layout.vectors[index / LANES], index % LANES);
+            terms.offset.0[lane] = column.mean;
+            terms.factor.0[lane] = column.factor;
+            terms.multiplier.0[lane] = multiplier;
+        }
         let (mut exponents, length) = (vec![0.0; paths], part_length(paths));
         let parts = (exponents.par_chunks_mut(length).zip(self.log_prior.par_chunks(length)))
             .zip(self.payoffs.par_chunks(length * count))
@@ -119,9 +134,8 @@ impl Problem<'_> {
         };
         let total = sum(count, count);
         let means: Vec<f64> = (0..count).map(|column| sum(count, column) / total).collect();
-        let covariance = Matrix::from_fn(count, count, |row, column| {
-            sum(row, column) / total - means[row] * means[column]
-        });
+        let entry = |row, column| sum(row, column) / total - means[row] * means[column];
+        let covariance = known.cloned().unwrap_or_else(|| Matrix::from_fn(count, count, entry));
         Moments { exponents, log_normaliser: top + libm::log(total), means, covariance }
     }
 
@@ -157,7 +171,7 @@ jd_math::vectorised!(
         log_prior: &[f64],
         exponents: &mut [f64],
     ) -> Products {
-        let width = layout.offsets.len();
+        let width = layout.vectors.len();
         let mut sums =
             Products { top: f64::MIN, rows: vec![Lanes::default(); width * width * LANES] };
         // By vectors of columns, so that the products run along memory.
@@ -165,55 +179,36 @@ jd_math::vectorised!(
         for (number, (exponents, log_prior)) in
             exponents.chunks_mut(BLOCK).zip(log_prior.chunks(BLOCK)).enumerate()
         {
-            let mut roots = [f64::NEG_INFINITY; BLOCK];
-            for (row, (exponent, root)) in exponents.iter_mut().zip(&mut roots).enumerate() {
-                let (start, mut total) = ((number * BLOCK + row) * layout.count, zero);
-                for (vector, columns) in block.iter_mut().enumerate() {
-                    let centred = load(zero, payoffs, start + vector * LANES)
-                        - zero.with_lanes(layout.offsets[vector].0);
-                    let x = centred.mul_add(
-                        zero.with_lanes(layout.factors[vector].0),
-                        zero.with_lanes(layout.one[vector].0),
-                    );
-                    total = x.mul_add(zero.with_lanes(layout.multipliers[vector].0), total);
-                    columns[row].0 = x.lanes();
+            let (mut roots, mut totals) = ([f64::NEG_INFINITY; BLOCK], [zero; BLOCK]);
+            for (vector, columns) in block.iter_mut().enumerate() {
+                let Terms { offset, factor, one, multiplier } = layout.vectors[vector];
+                let (factor, one) = (zero.with_lanes(factor.0), zero.with_lanes(one.0));
+                let mut start = number * BLOCK * layout.count + vector * LANES;
+                for (column, total) in columns.iter_mut().zip(&mut totals).take(exponents.len()) {
+                    let x = (load(zero, payoffs, start) - zero.with_lanes(offset.0))
+                        .mul_add(factor, one);
+                    *total = x.mul_add(zero.with_lanes(multiplier.0), *total);
+                    (column.0, start) = (x.lanes(), start + layout.count);
                 }
-                *exponent = total.sum();
-                *root = *exponent + log_prior[row];
+            }
+            for (row, exponent) in exponents.iter_mut().enumerate() {
+                *exponent = totals[row].sum();
+                roots[row] = *exponent + log_prior[row];
             }
             weigh(zero, &mut sums, &mut roots, &mut block);
-            for row in (0..=layout.count).step_by(BAND) {
-                let (left, sums) = (&block[row / LANES], &mut sums.rows[row * width..]);
-                let (lane, needed, mut done) = (row % LANES, row / LANES + 1, 0);
+            let next =
+                payoffs.chunks(BLOCK * layout.count).nth(number + 1).unwrap_or(&payoffs[..1]);
+            let mut bands = Bands { block: &block, sums: &mut sums.rows, ahead: next, fetched: 0 };
+            for row in (layout.first_row..=layout.count).step_by(BAND) {
+                let (needed, mut done) = (row / LANES + 1, 0);
                 while V::FITS_ONE_REGISTER && done + 3 <= needed {
-                    done += add_band::<V, 3>(
-                        zero,
-                        left,
-                        lane,
-                        &block[done..],
-                        &mut sums[done..],
-                        width,
-                    );
+                    done += bands.add::<V, 3>(zero, row, done);
                 }
                 if V::FITS_ONE_REGISTER && done + 2 <= needed {
-                    done += add_band::<V, 2>(
-                        zero,
-                        left,
-                        lane,
-                        &block[done..],
-                        &mut sums[done..],
-                        width,
-                    );
+                    done += bands.add::<V, 2>(zero, row, done);
                 }
                 while done < needed {
-                    done += add_band::<V, 1>(
-                        zero,
-                        left,
-                        lane,
-                        &block[done..],
-                        &mut sums[done..],
-                        width,
-                    );
+                    done += bands.add::<V, 1>(zero, row, done);
                 }
             }
         }
@@ -252,28 +247,37 @@ fn weigh<V: Vector>(
     }
 }
 
-/// Adds the products of the columns from `lane` of `left` with `N` vectors of columns. Returns `N`.
-#[inline(always)]
-fn add_band<V: Vector, const N: usize>(
-    zero: V,
-    left: &[Lanes; BLOCK],
-    lane: usize,
-    right: &[[Lanes; BLOCK]],
-    sums: &mut [Lanes],
-    width: usize,
-) -> usize {
-    let (right, mut totals) = (&right[..N], [[zero; N]; BAND]);
-    for (path, left) in left.iter().enumerate() {
-        for (totals, &factor) in totals.iter_mut().zip(&left.0.as_chunks::<BAND>().0[lane / BAND]) {
-            for (total, right) in totals.iter_mut().zip(right) {
-                *total = zero.with_lanes(right[path].0).mul_add(zero.splat(factor), *total);
+/// The products of one block of weighted rows.
+struct Bands<'a> {
+    block: &'a [[Lanes; BLOCK]],
+    sums: &'a mut [Lanes],
+    /// The next block's payoffs, which are fetched while this one's are multiplied.
+    ahead: &'a [f64],
+    fetched: usize,
+}
+
+impl Bands<'_> {
+    /// Adds the band from `row`, in `N` vectors of columns from `first`. Returns `N`.
+    #[inline(always)]
+    fn add<V: Vector, const N: usize>(&mut self, zero: V, row: usize, first: usize) -> usize {
+        let (ahead, fetched) = (self.ahead, self.fetched);
+        self.fetched += BLOCK * 2 * N;
+        let (right, mut totals) = (&self.block[first..][..N], [[zero; N]; BAND]);
+        for (path, left) in self.block[row / LANES].iter().enumerate() {
+            // A little at a time: a burst would fill the queue, and wait after all.
+            zero.prefetch(&ahead[(fetched + path * 2 * N).min(ahead.len() - 1)]);
+            let factors = &left.0.as_chunks::<BAND>().0[row % LANES / BAND];
+            for (totals, &factor) in totals.iter_mut().zip(factors) {
+                for (total, right) in totals.iter_mut().zip(right) {
+                    *total = zero.with_lanes(right[path].0).mul_add(zero.splat(factor), *total);
+                }
             }
         }
-    }
-    for (row, totals) in totals.into_iter().enumerate() {
-        for (sum, total) in sums[row * width..].iter_mut().zip(totals) {
-            sum.0 = (zero.with_lanes(sum.0) + total).lanes();
+        for (row, totals) in (row..).zip(totals) {
+            for (sum, total) in self.sums[row * self.block.len() + first..].iter_mut().zip(totals) {
+                sum.0 = (zero.with_lanes(sum.0) + total).lanes();
+            }
         }
+        N
     }
-    N
 }

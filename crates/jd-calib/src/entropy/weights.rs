@@ -1,5 +1,7 @@
 //! The weights found, and prices under them.
 
+use std::sync::OnceLock;
+
 use jd_math::dense::{Cholesky, dot};
 use jd_mc::{SampleMean, Sampling};
 use ndarray::{ArrayView1, AsArray, CowArray, Ix2};
@@ -25,8 +27,8 @@ pub(super) struct Solution {
     weights: Vec<f64>,
     targets: Vec<TargetFit>,
     columns: Vec<Column>,
-    /// Of the Hessian in the active targets.
-    factor: Cholesky,
+    /// Of the Hessian in the active targets, made for the first further payoff.
+    factor: OnceLock<Cholesky>,
     entropy: f64,
     relative_entropy: f64,
     iterations: usize,
@@ -55,8 +57,6 @@ impl Solution {
             multiplier: multipliers[index] / column.unit,
         };
         let targets: Vec<TargetFit> = problem.columns.iter().enumerate().map(fit).collect();
-        let is_active: Vec<bool> =
-            targets.iter().map(|fit| fit.status == TargetStatus::Active).collect();
 
         let (weights, log_normaliser) = problem.weights(moments.exponents.iter().copied());
         let mean_of = |values: &[f64]| {
@@ -73,7 +73,7 @@ impl Solution {
             weights,
             targets,
             columns: problem.columns.clone(),
-            factor: factor(&problem.hessian(moments), &is_active, 1e-13),
+            factor: OnceLock::new(),
             iterations: *iterations,
         }
     }
@@ -127,9 +127,23 @@ impl Weights<'_> {
         (self.solution.entropy / libm::log(self.payoffs.nrows() as f64)).min(1.0)
     }
 
-    /// The Newton steps taken.
+    /// The Newton steps taken on all the paths.
     pub fn iterations(&self) -> usize {
         self.solution.iterations
+    }
+
+    fn factor(&self) -> Cholesky {
+        let Solution { weights, columns, targets, .. } = &self.solution;
+        let log_prior: Vec<f64> = weights.iter().map(|&weight| libm::log(weight)).collect();
+        let payoffs = self.payoffs.as_slice().unwrap_or_default().into();
+        let settled = Problem { payoffs, log_prior: &log_prior, columns: columns.clone() };
+        let is_active: Vec<bool> =
+            targets.iter().map(|fit| fit.status == TargetStatus::Active).collect();
+        factor(
+            &settled.hessian(&settled.moments(&vec![0.0; columns.len()], None)),
+            &is_active,
+            1e-13,
+        )
     }
 
     /// The price of a further instrument, from its discounted payoff on each path.
@@ -137,8 +151,7 @@ impl Weights<'_> {
     /// # Errors
     /// Unless there is a finite payoff for each path, and at least two independent samples.
     pub fn price<'v>(&self, payoff: impl AsArray<'v, f64>) -> Result<WeightedPrice, Error> {
-        let (payoff, Solution { weights, columns, factor, targets, .. }) =
-            (payoff.into(), &self.solution);
+        let (payoff, Solution { weights, columns, targets, .. }) = (payoff.into(), &self.solution);
         Error::check_shape("payoffs, one for each path", weights.len(), payoff.len())?;
         payoff.iter().try_for_each(|&value| AMOUNT.check("each payoff", value).map(drop))?;
         let value = sum(weights.iter().zip(payoff).map(|(weight, value)| weight * value));
@@ -161,6 +174,7 @@ impl Weights<'_> {
         let scaled = |values: Vec<f64>| -> Vec<f64> {
             values.into_iter().zip(columns).map(|(value, column)| value * column.factor).collect()
         };
+        let factor = self.solution.factor.get_or_init(|| self.factor());
         let sensitivities = scaled(factor.solve(&scaled(covariances)));
 
         // To first order, a path moves the price by its weight times what the hedge leaves of it.

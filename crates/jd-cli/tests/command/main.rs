@@ -3,6 +3,8 @@
 mod calibrate;
 mod manual;
 mod price;
+mod reweight;
+mod simulate;
 
 use std::io::Write;
 use std::path::Path;

@@ -7,7 +7,7 @@ use crate::{Domain, Error, Parameter, Parameters, Scaling, VarianceSde};
 
 /// The stochastic volatility of McKean's equations 10 and 11: `d ln v = b (μ − ln v) dt + c dZ`.
 ///
-/// It has no characteristic function, so it is a [`VarianceSde`] and nothing more: Fourier pricers
+/// It has no characteristic function, so it can only be simulated: Fourier pricers
 /// refuse it when the program is compiled. It takes any jumps in a
 /// [`JumpDiffusion`](crate::JumpDiffusion).
 ///

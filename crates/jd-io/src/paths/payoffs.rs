@@ -146,12 +146,10 @@ fn find<'a>(table: &'a Table, name: &str) -> Result<&'a Column, Error> {
     })
 }
 
-/// The rows that are not notes. In a single column, a word is a bad number.
+/// The rows that are not notes.
 fn paths<'a>(table: &'a Table, warnings: &mut Vec<String>) -> Result<Vec<&'a Row>, Error> {
-    let columns = table.columns();
-    let is_note =
-        |row: &&Row| row.is_note && (columns.len() > 1 || row.cell(&columns[0]).contains(' '));
-    let (notes, rows): (Vec<&Row>, Vec<&Row>) = table.rows().iter().partition(is_note);
+    let (notes, rows): (Vec<&Row>, Vec<&Row>) =
+        table.rows().iter().partition(|row| row.is_remark());
     if let Some(first) = notes.first() {
         warnings.push(format!(
             "{} line(s) from line {} have no numbers, and were taken as notes",

@@ -59,9 +59,8 @@ impl TargetFile {
             ));
         }
         for row in table.rows() {
-            // One word alone on a row is more likely an instrument without its price.
             let name = row.cell(names);
-            if row.is_note && (name.is_empty() || name.starts_with('#') || name.contains(' ')) {
+            if row.is_remark() {
                 warnings.push(format!("line {} has no price, and was taken as a note", row.line));
                 continue;
             }

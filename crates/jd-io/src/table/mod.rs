@@ -36,6 +36,14 @@ impl Row {
     pub(crate) fn cell(&self, column: &Column) -> &str {
         &self.cells[column.slot]
     }
+
+    /// Whether it is a comment or a footnote beyond doubt, where no row may be lost. A word or two
+    /// alone, such as `NaN` or `call 100`, may be a row that lacks its numbers.
+    pub(crate) fn is_remark(&self) -> bool {
+        let text = self.cells.iter().find(|cell| !cell.is_empty()).unwrap_or("#");
+        self.is_note
+            && (text.starts_with('#') || text.contains(": ") || text.split(' ').count() > 3)
+    }
 }
 
 /// A number, and whether it or its header was marked as a percentage.

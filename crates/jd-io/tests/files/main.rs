@@ -2,6 +2,7 @@
 
 mod mangled;
 mod models;
+mod paths;
 mod surfaces;
 
 use jd_io::{Document, Error};

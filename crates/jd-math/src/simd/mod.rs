@@ -36,6 +36,7 @@ mod matrix_exponential;
 mod normal;
 mod pair;
 mod philox;
+mod prefetch;
 mod real;
 mod remainders;
 mod slices;

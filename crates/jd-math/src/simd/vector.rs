@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, mask64x8, u64x8};
 
 use super::real::{Mask, Real, methods};
-use super::{exponential, philox, trigonometric};
+use super::{exponential, philox, prefetch, trigonometric};
 
 /// The lanes of a [`Vector`]. The count is fixed so that results do not depend on the processor.
 pub const LANES: usize = 8;
@@ -31,6 +31,8 @@ pub trait Vector: Real {
     fn philox_uniforms<const N: usize>(self, key: u64, counter: [u64; 2]) -> [[Self; 2]; N];
     /// Two independent standard normal numbers from two independent [`uniform`](super::uniform) ones.
     fn box_muller(self, other: Self) -> [Self; 2];
+    /// Starts to fetch the cache line of `value`, for a loop that would otherwise wait for memory.
+    fn prefetch(self, value: &f64);
 
     /// Loads the first [`LANES`] values. A shorter slice, which must not be empty, is padded with
     /// its last value.
@@ -199,6 +201,7 @@ impl<S: Simd> Vector for Lanes<S> {
         fn with_lanes(self, lanes: [f64; LANES]) -> Self = Self(f64x8::load_array(self.0.token(), lanes));
         fn lanes(self) -> [f64; LANES] = self.0.to_array();
         fn sum(self) -> f64 = self.0.reduce_sum();
+        fn prefetch(self, value: &f64) -> () = prefetch::prefetch(self.0.token(), value);
         fn box_muller(self, other: Self) -> [Self; 2] = trigonometric::box_muller(self, other);
     }
 

@@ -15,7 +15,7 @@ use crate::{Dynamics, Error, Payoff, Scheme, Simulator};
 
 const MOST_PATHS: f64 = 1e12;
 const MOST_PAYOFFS: f64 = 1e4;
-/// Sobol's 32 scrambles must leave some freedom for the error.
+/// Sobol's 64 scrambles must leave some freedom for the error.
 const MOST_CONTROLS: f64 = 20.0;
 
 impl Simulation {

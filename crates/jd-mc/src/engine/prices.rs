@@ -14,7 +14,7 @@ const PATIENCE: u64 = 4_000_000;
 
 impl Simulation {
     /// Today's price of each payoff: the mean of its discounted payments. Memory does not grow with
-    /// the number of paths.
+    /// the number of paths. Sobol's scrambles count equally, even if some have one path more.
     ///
     /// # Errors
     /// [`Error::TooFewPaths`] and [`Error::BrokenPair`] if the paths give no standard error;
@@ -88,7 +88,7 @@ impl Simulation {
                     let mut scratch = tally.scratch();
                     for (number, offsets) in tiles(paths) {
                         workspace.run(number)?;
-                        tally.add(&mut workspace.values, offsets, &mut scratch);
+                        tally.add(&mut workspace.values, number, offsets, &mut scratch);
                     }
                     Ok(tally)
                 },

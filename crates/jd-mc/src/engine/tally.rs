@@ -7,20 +7,22 @@ use crate::random::SCRAMBLES;
 use crate::tile::{Row, TILE};
 use crate::{SampleMean, Sampling};
 
+const _: () = assert!(SCRAMBLES == TILE, "a row holds one number for each scramble");
+
 #[derive(Clone, Debug)]
 pub(super) struct Tally {
     sampling: Sampling,
     /// Of the draws; unused with Sobol's points.
     moments: Moments,
     /// With Sobol's points, the sum of each output over each scramble, and then their counts.
-    sums: Vec<[f64; SCRAMBLES]>,
+    sums: Vec<Row>,
     paths: u64,
     paying: Vec<u64>,
 }
 
 impl Tally {
     pub(super) fn new(sampling: Sampling, outputs: usize, controls: usize) -> Self {
-        let sums = vec![[0.0; SCRAMBLES]; if sampling.is_sobol { outputs + 1 } else { 0 }];
+        let sums = vec![Row::ZERO; if sampling.is_sobol { outputs + 1 } else { 0 }];
         Self {
             sampling,
             moments: Moments::new(outputs, controls),
@@ -39,8 +41,14 @@ impl Tally {
         self.moments.clone()
     }
 
-    /// Adds the paths of a tile at these offsets, which hold whole pairs. The rows are used up.
-    pub(super) fn add(&mut self, rows: &mut [Row], offsets: Range<usize>, scratch: &mut Moments) {
+    /// Adds the paths at these offsets of the tile of this number, which hold whole pairs. The rows are used up.
+    pub(super) fn add(
+        &mut self,
+        rows: &mut [Row],
+        tile: u64,
+        offsets: Range<usize>,
+        scratch: &mut Moments,
+    ) {
         let size = self.sampling.paths_in_a_draw() as usize;
         let lanes = offsets.start / size..offsets.end / size;
         self.paths += offsets.len() as u64;
@@ -57,8 +65,9 @@ impl Tally {
             }
         }
         if self.sampling.is_sobol {
+            let first = self.sampling.sample_of(tile * TILE as u64) as usize;
             for (sums, row) in self.sums.iter_mut().zip(rows.iter().chain([&Row::of(1.0)])) {
-                lanes.clone().for_each(|lane| sums[lane % SCRAMBLES] += row[lane]);
+                lanes.clone().for_each(|lane| sums[first + lane] += row[lane]);
             }
         } else {
             scratch.measure(rows, lanes);
@@ -72,9 +81,8 @@ impl Tally {
         }
         self.sums
             .iter_mut()
-            .flatten()
-            .zip(other.sums.iter().flatten())
-            .for_each(|(sum, other)| *sum += other);
+            .zip(&other.sums)
+            .for_each(|(sums, other)| sums.update(other, |sum, other| sum + other));
         self.paying.iter_mut().zip(&other.paying).for_each(|(count, other)| *count += other);
         self.paths += other.paths;
     }
@@ -83,13 +91,9 @@ impl Tally {
     pub(super) fn estimates(&self, prices: &[f64]) -> Vec<SampleMean> {
         let mut moments = self.scratch();
         if let Some((counts, sums)) = self.sums.split_last() {
-            let means = |sums: &[f64; SCRAMBLES]| {
-                let mut row = Row::ZERO;
-                (0..SCRAMBLES)
-                    .for_each(|scramble| row[scramble] = sums[scramble] / counts[scramble]);
-                row
-            };
-            moments.measure(&mut sums.iter().map(means).collect::<Vec<_>>(), 0..SCRAMBLES);
+            let mut means = sums.to_vec();
+            means.iter_mut().for_each(|sums| sums.update(counts, |sum, count| sum / count));
+            moments.measure(&mut means, 0..SCRAMBLES);
         }
         let estimates = moments.estimates(prices).into_iter().zip(&self.paying[prices.len()..]);
         estimates.map(|(estimate, &paying)| estimate.with_paths(self.paths, paying)).collect()

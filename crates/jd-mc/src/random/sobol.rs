@@ -1,14 +1,15 @@
 //! Sobol's points, under independent scrambles.
 //!
-//! Draw `n` is point `n / 32` of scramble `n % 32`, so that a run can be extended or cut anywhere.
+//! Draw `n` is point `n / 64` of scramble `n % 64`, so that a run can be extended or cut anywhere.
 //! Digits are stored in reverse, the first binary digit in the lowest bit.
 
 use jd_math::simd::{Vector, uniform};
 
 use super::{Philox, Source};
 
-/// The independent scrambles, whose spread gives the error.
-pub(crate) const SCRAMBLES: usize = 32;
+/// The independent scrambles, whose spread gives the error. Their means are skewed when one far point
+/// dominates; with 32, a lognormal call's 95% interval covered its price only 93.3% of the time.
+pub(crate) const SCRAMBLES: usize = 64;
 
 /// Joe and Kuo's (2008) table, from the second dimension on. The notice is beside it.
 const TABLE: &str = include_str!("../../data/new-joe-kuo-6.256.txt");
@@ -49,12 +50,11 @@ impl Sobol {
             .filter(|&first| first + 1 < self.dimensions.len())
     }
 
-    /// One coordinate of the draws from `first`, which is a multiple of the scrambles.
+    /// One coordinate of the draws from `first`, which are all of one point.
     pub(super) fn fill(&self, dimension: usize, first: u64, values: &mut [f64]) {
-        let dimension = &self.dimensions[dimension];
-        for (point, values) in (first / SCRAMBLES as u64..).zip(values.as_chunks_mut().0) {
-            scramble(dimension.digits(point as u32), &dimension.keys, values);
-        }
+        let (dimension, offset) = (&self.dimensions[dimension], first as usize % SCRAMBLES);
+        let keys = dimension.keys.each_ref().map(|keys| &keys[offset..]);
+        scramble(dimension.digits((first / SCRAMBLES as u64) as u32), keys, values);
     }
 }
 
@@ -93,19 +93,14 @@ jd_math::vectorised!(
     /// Owen's nested scramble as a hash (Laine and Karras 2011; Burley 2020; Vegdahl's constants).
     /// Each operation changes a digit by a function of the earlier digits alone, and can be undone.
     /// Adding a random key therefore makes every point uniform, to all 52 digits.
-    fn scramble<V: Vector>(
-        _zero: V,
-        digits: u32,
-        keys: &[[u64; SCRAMBLES]; 2],
-        values: &mut [f64; SCRAMBLES],
-    ) {
+    fn scramble<V: Vector>(_zero: V, digits: u32, keys: [&[u64]; 2], values: &mut [f64]) {
         let digits = u64::from(digits);
         let digits = digits ^ digits.wrapping_mul(0x3d20_adea);
-        for index in 0..SCRAMBLES {
-            let mut mixed = digits.wrapping_add(keys[0][index]).wrapping_mul(keys[1][index] | 1);
+        for ((value, &addend), factor) in values.iter_mut().zip(keys[0]).zip(keys[1]) {
+            let mut mixed = digits.wrapping_add(addend).wrapping_mul(factor | 1);
             mixed ^= mixed.wrapping_mul(0x0552_6c56);
             mixed ^= mixed.wrapping_mul(0x53a2_2864);
-            values[index] = uniform(mixed.reverse_bits());
+            *value = uniform(mixed.reverse_bits());
         }
     }
 );
@@ -132,11 +127,13 @@ mod tests {
         let sobol = Sobol::new(3, 1);
         let [xs, ys] = [0, 1].map(|dimension| {
             let mut values = vec![0.0; 256 * SCRAMBLES];
-            sobol.fill(dimension, 0, &mut values);
+            for (first, values) in (0..).step_by(32).zip(values.chunks_mut(32)) {
+                sobol.fill(dimension, first, values);
+            }
             values
         });
         assert!(xs.iter().chain(&ys).all(|&value| 0.0 < value && value < 1.0));
-        for (scramble, columns) in (0..SCRAMBLES).zip([1, 2, 4, 8, 16, 32, 64, 128, 256].repeat(4))
+        for (scramble, columns) in (0..SCRAMBLES).zip([1, 2, 4, 8, 16, 32, 64, 128, 256].repeat(8))
         {
             let cell = |(x, y): (&f64, &f64)| {
                 (x * f64::from(columns)) as u32 + columns * (y * f64::from(256 / columns)) as u32
