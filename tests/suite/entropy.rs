@@ -252,6 +252,65 @@ fn the_order_of_the_paths_does_not_matter() {
 }
 
 #[test]
+fn a_prescribed_multiplier_makes_nothing_infeasible() {
+    let payoffs = array![[-1.0, -0.9], [0.0, 0.1], [1.0, 0.8], [0.5, 0.6]];
+    let shifted =
+        Target::new("b", 0.0).and_then(|target| target.with_softness(1.0)?.with_shift(5.0));
+    let targets = [Target::new("a", 0.6).unwrap(), shifted.unwrap()];
+    let fit = Reweighter::default()
+        .with_shift_rule(ShiftRule::Multiplier)
+        .fit(payoffs, &targets)
+        .unwrap();
+    assert_near(fit.targets()[0].residual(), 0.0, 1e-12);
+}
+
+#[test]
+fn rounding_over_millions_of_paths_stops_no_fit() {
+    for paths in [1_000_000, 6_000_000] {
+        let payoffs =
+            Array2::from_shape_fn((paths, 2), |(path, column)| [(path % 3) as f64, 0.95][column]);
+        for mean in [1.04, 1.1, 1.2] {
+            let fit = Reweighter::default().fit(&payoffs, &exact(&[mean, 0.95])).unwrap();
+            assert_near(fit.targets()[0].residual(), 0.0, 1e-10);
+        }
+    }
+}
+
+#[test]
+fn fitting_the_rounding_of_payoffs_is_flagged() {
+    let (values, mut prices) =
+        (leading(&options(&Simulator::default().with_paths(5000)), 7), prices(0.21));
+    let is_strained = |values: &Array2<f64>, prices: &[f64]| {
+        Reweighter::default()
+            .fit(values, &exact(prices))
+            .unwrap()
+            .targets()
+            .iter()
+            .any(|fit| fit.is_strained())
+    };
+    assert!(!is_strained(&values, &prices));
+    prices.iter_mut().for_each(|price| *price *= 0.97123);
+    assert!(is_strained(
+        &values.mapv(|value| (97.123 * value).round() / 100.0),
+        &[&[97.12], &prices[1..]].concat()
+    ));
+}
+
+#[test]
+fn a_run_that_starts_at_a_mirror_keeps_its_pairs() {
+    let simulator = Simulator::default().with_antithetic(true).with_first_path(1);
+    let simulation = simulator.plan(
+        &[Payoff::asset(1.0).unwrap()],
+        &BlackScholes::default(),
+        &Market::new(1.0).unwrap(),
+    );
+    assert_eq!(
+        [0, 1, 2, 3].map(|row| simulation.as_ref().unwrap().sampling().sample_of(row)),
+        [0, 1, 1, 2]
+    );
+}
+
+#[test]
 fn bad_input_is_named() {
     let refusal = |reweighter: Reweighter, payoffs: Array2<f64>| {
         reweighter.fit(payoffs, &exact(&[0.5])).unwrap_err().to_string()

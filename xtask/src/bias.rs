@@ -28,7 +28,7 @@ struct Bias {
     steps: usize,
 }
 
-fn measure(model: &Heston, maturity: f64, simulator: &Simulator, paths: u64) -> Outcome<Bias> {
+fn measure(model: &Heston, maturity: f64, simulator: &Simulator) -> Outcome<Bias> {
     let (market, deviation) =
         (Market::new(1.0)?, (model.average_variance(maturity) * maturity).sqrt());
     // A call whose variance is near infinite has no standard error to compare with.
@@ -41,13 +41,15 @@ fn measure(model: &Heston, maturity: f64, simulator: &Simulator, paths: u64) -> 
     let options: Vec<EuropeanOption> = STRIKES.into_iter().map(option).collect::<Result<_, _>>()?;
     let payoffs: Vec<Payoff> = options.iter().map(Payoff::european).collect();
     let units = Simulator::default().plan(&payoffs, model, &market)?.prices()?;
+    let is_slow = simulator.plan(&payoffs, model, &market)?.steps() > 2 * MOST_STEPS;
+    let paths = if is_slow { 1 << 18 } else { 1 << 21 };
     let simulation =
         simulator.clone().with_sobol(true).with_paths(paths).plan(&payoffs, model, &market)?;
     let mut worst = Bias { size: 0.0, noise: 0.0, steps: simulation.steps() };
     for ((option, found), unit) in options.iter().zip(simulation.prices()?).zip(units) {
         let size = (found.value() - Pricer::default().price(option, model, &market)?.value())
             / unit.standard_error();
-        if unit.is_well_sampled() && size.abs() > worst.size {
+        if unit.paying_paths() >= 100 && size.abs() > worst.size {
             worst = Bias {
                 size: size.abs(),
                 noise: found.standard_error() / unit.standard_error(),
@@ -68,7 +70,7 @@ pub(crate) fn run(models: u64) -> Outcome<bool> {
             print!("{values:?}, {maturity} years, {scheme}:");
             for steps in [Some(12), Some(48), Some(192), Some(768), None] {
                 let simulator = steps.into_iter().fold(simulator.clone(), Simulator::with_steps);
-                let bias = measure(&model, maturity, &simulator, 1 << 21)?;
+                let bias = measure(&model, maturity, &simulator)?;
                 print!("  {} steps {:.1} ± {:.2}", bias.steps, bias.size, bias.noise);
                 holds &= steps.is_some() || bias.size < 1.0;
             }
@@ -107,7 +109,7 @@ fn random_case(number: u64, scheme: Scheme) -> Outcome<Option<f64>> {
     let simulator = Simulator::default().with_scheme(scheme).with_seed(number + 1);
     match simulator.plan(&[Payoff::asset(maturity)?], &model, &Market::new(1.0)?) {
         Ok(plan) if plan.steps() <= MOST_STEPS => {
-            Ok(Some(measure(&model, maturity, &simulator, 1 << 21)?.size))
+            Ok(Some(measure(&model, maturity, &simulator)?.size))
         }
         Ok(_) | Err(Error::OverLimit { .. }) => Ok(None),
         Err(error) => Err(error.into()),

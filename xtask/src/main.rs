@@ -20,7 +20,7 @@ enum Task {
     /// Measure the bias of the simulation schemes against Fourier prices
     Bias {
         /// The random Heston models on which to try the default step
-        #[arg(long, default_value_t = 100)]
+        #[arg(long, default_value_t = 60)]
         models: u64,
     },
     /// Time the workloads on one thread

@@ -91,15 +91,18 @@ pub enum Error {
         reason: String,
     },
 
-    /// Newton's method did not settle on weights.
-    #[error("the weights did not settle in {iterations} iterations, and `{}` is furthest off; raise the softness", instrument.escape_debug())]
+    /// Newton's method did not settle on weights. It happens if targets conflict and their softness is
+    /// below about 1e-8 of the payoffs' variance.
+    #[error(
+        "the weights did not settle, as happens when conflicting targets have next to no softness; raise it"
+    )]
     #[non_exhaustive]
-    WeightsNotConverged {
-        /// The iterations taken.
-        iterations: usize,
-        /// The instrument that is furthest from its condition.
-        instrument: String,
-    },
+    WeightsNotConverged,
+
+    /// No path ends beyond any quote's strike.
+    #[error("no path ends beyond any quote's strike; check the spot and the model's volatility")]
+    #[non_exhaustive]
+    NoQuoteReached,
 }
 
 impl Error {

@@ -65,7 +65,8 @@ impl From<jd_fourier::Error> for Failure {
 impl From<jd_calib::Error> for Failure {
     fn from(error: jd_calib::Error) -> Self {
         use jd_calib::Error::{
-            Core, Infeasible, NoModelVolatility, Pricing, Simulation, WeightsNotConverged,
+            Core, Infeasible, NoModelVolatility, NoQuoteReached, Pricing, Simulation,
+            WeightsNotConverged,
         };
         match error {
             Core(error) => error.into(),
@@ -73,6 +74,7 @@ impl From<jd_calib::Error> for Failure {
             Pricing(_)
             | NoModelVolatility { .. }
             | Infeasible { .. }
+            | NoQuoteReached { .. }
             | WeightsNotConverged { .. } => Self::no_answer(error),
             _ => Self::bad_input(error),
         }

@@ -24,10 +24,10 @@ impl Bar {
         let shown = Self(Some(bar.clone()));
         let simulator = simulator.with_progress(move |progress| {
             if start.elapsed() > DELAY {
-                if bar.length() != Some(progress.total()) {
-                    bar.set_length(progress.total());
-                }
-                bar.set_position(progress.done());
+                bar.update(|state| {
+                    state.set_len(progress.total());
+                    state.set_pos(progress.done());
+                });
             }
         });
         (simulator, shown)

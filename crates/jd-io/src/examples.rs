@@ -29,7 +29,7 @@ const EXAMPLES: &[Example] = &[
     },
     Example {
         name: "payoffs",
-        description: "Discounted payoffs of five instruments on 200 simulated paths, for `jd reweight`",
+        description: "Discounted payoffs of five instruments on 400 simulated lognormal paths, for `jd reweight`",
         text: include_str!("../data/payoffs.csv"),
         notice: None,
     },

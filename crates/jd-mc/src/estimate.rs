@@ -19,6 +19,7 @@ pub struct SampleMean {
     degrees_of_freedom: u64,
     paths: u64,
     paying_paths: u64,
+    carrying_samples: f64,
 }
 
 impl SampleMean {
@@ -30,12 +31,18 @@ impl SampleMean {
             degrees_of_freedom: degrees_of_freedom.max(1),
             paths: 0,
             paying_paths: 0,
+            carrying_samples: 0.0,
         }
     }
 
     /// Sets the number of paths, and of those on which the payoff is not 0.
     pub fn with_paths(self, paths: u64, paying_paths: u64) -> Self {
         Self { paths, paying_paths, ..self }
+    }
+
+    /// Sets [`Self::carrying_samples`].
+    pub fn with_carrying_samples(self, carrying_samples: f64) -> Self {
+        Self { carrying_samples, ..self }
     }
 
     /// The estimate.
@@ -64,10 +71,17 @@ impl SampleMean {
         self.paying_paths
     }
 
-    /// Whether at least 100 paths pay. With fewer, the standard error is itself a poor estimate, and
-    /// is most often too small.
+    /// About how many paths or pairs carry the variance that controls leave: the number of equal ones
+    /// whose sum of squares would be as uncertain. It is 0 if nothing varies.
+    pub fn carrying_samples(&self) -> f64 {
+        self.carrying_samples
+    }
+
+    /// Whether at least 100 paths pay, and at least 15 carry the variance. Otherwise a rare outcome
+    /// decides the error, and the standard error is most often too small. A payoff that is certain
+    /// cannot be told from one whose other outcomes were never drawn.
     pub fn is_well_sampled(&self) -> bool {
-        self.paying_paths >= 100
+        self.paying_paths >= 100 && self.carrying_samples >= 15.0
     }
 
     /// Student's interval that covers the true value with probability `level`, such as 0.95.

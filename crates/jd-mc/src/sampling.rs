@@ -8,13 +8,15 @@ use crate::random::SCRAMBLES;
 pub struct Sampling {
     pub(crate) is_antithetic: bool,
     pub(crate) is_sobol: bool,
+    /// Whether the run starts at the mirror of a pair.
+    pub(crate) starts_within_a_pair: bool,
 }
 
 impl Sampling {
-    /// The number, from 0, of the independent sample that holds a path: the path itself, its
-    /// antithetic pair, or its scramble.
+    /// The number, from 0, of the independent sample that holds a run's path, counted from its
+    /// first: the path itself, its antithetic pair, or its scramble.
     pub fn sample_of(&self, path: u64) -> u64 {
-        let draw = path / self.paths_in_a_draw();
+        let draw = (path + u64::from(self.starts_within_a_pair)) / self.paths_in_a_draw();
         if self.is_sobol { draw % SCRAMBLES as u64 } else { draw }
     }
 

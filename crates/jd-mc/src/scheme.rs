@@ -11,8 +11,9 @@ pub enum Scheme {
     /// jumps, regime switching and variance gamma. Asking it of any other model is an error.
     Exact,
     /// For CGMY, tempered stable and Meixner jumps: a diffusion stands for the small ones (Asmussen
-    /// and Rosiński 2001). Their threshold keeps the error of every European price below 1e-4 of
-    /// `√(forward × strike × the log price's variance)`, about 5% of the default standard error.
+    /// and Rosiński 2001). Their threshold keeps the error of a European price at the last date below
+    /// 1e-4 of `√(forward × strike × the log price's variance)`, about 5% of the default standard
+    /// error. The same amount bounds it over the shortest gap between dates, down to 1/256 of the last.
     Truncated,
     /// For Heston's variance: Andersen's (2008) quadratic-exponential scheme, with his martingale
     /// correction. It is the default there.

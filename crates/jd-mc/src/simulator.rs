@@ -18,7 +18,7 @@ use crate::{Control, Error, Payoff, SampleMean, Sampling, Scheme, Simulable, Sim
 ///
 /// # Steps
 /// A model with exact steps goes straight from one date to the next. For the others, the default step
-/// keeps the bias of a European price below the standard error of 100,000 plain paths. With a smaller
+/// keeps the bias of a price below the standard error of 100,000 plain paths. With a smaller
 /// error, shorten the step by [`Self::with_subdivisions`].
 #[derive(Clone, Debug)]
 #[must_use]
@@ -135,7 +135,8 @@ impl Simulator {
     }
 
     /// Cuts each step into this many by a Brownian bridge. The shocks of the whole steps stay as they
-    /// were, and so do Poisson jumps and switches, so the change in a price is mostly its bias.
+    /// were, and so do Poisson jumps and switches, so the change in a price is mostly its bias. The
+    /// clock of variance gamma is drawn anew.
     pub fn with_subdivisions(self, subdivisions: usize) -> Self {
         Self { subdivisions, ..self }
     }

@@ -1,7 +1,7 @@
 //! Stated errors are honest, and each variance reduction earns its name.
 
-use jd_core::{Merton, Parameters, black_prices, series_prices};
-use jd_mc::{Control, Error, Payoff, SampleMean, Simulator};
+use jd_core::{Barrier, BarrierKind, Merton, Parameters, black_prices, series_prices};
+use jd_mc::{Control, Error, Monitoring, Payoff, SampleMean, Simulator};
 use rayon::prelude::*;
 
 use super::{assert_agrees, call, market, put};
@@ -120,4 +120,39 @@ fn a_run_stops_at_its_target_error() {
     assert_agrees(&rare, exact(235.0), "rare");
     let hopeless = price(100.0, Simulator::default().with_target_error(1e-7));
     assert!(matches!(hopeless, Err(Error::TargetNotReached { paths: 16_384, .. })), "{hopeless:?}");
+}
+
+#[test]
+fn an_error_that_rests_on_rare_paths_is_flagged() {
+    let (model, expiry) = (jd_core::BlackScholes::default(), market().expiry(1.0).unwrap());
+    let vanilla = Payoff::european(&call(100.0, 1.0));
+    let control =
+        Control::new(vanilla, black_prices(100.0, 0.2, &expiry).unwrap().call().value()).unwrap();
+    let knock_out = |level| {
+        let barrier = Barrier::new(BarrierKind::UpAndOut, level).unwrap();
+        Payoff::barrier(&call(100.0, 1.0), &barrier, &Monitoring::Continuous).unwrap()
+    };
+    let payoffs = [
+        knock_out(250.0),
+        Payoff::digital(&call(45.0, 1.0)),
+        knock_out(150.0),
+        Payoff::digital(&call(70.0, 1.0)),
+    ];
+    for seed in 0..20 {
+        let simulator = Simulator::default()
+            .with_seed(seed)
+            .with_sobol(seed % 2 == 0)
+            .with_control(control.clone());
+        let prices = simulator.plan(&payoffs, &model, &market()).unwrap().prices().unwrap();
+        assert!(
+            prices.iter().map(SampleMean::is_well_sampled).eq([false, false, true, true]),
+            "{prices:?}"
+        );
+    }
+    let nearly_certain =
+        Simulator::default().with_target_error(1e-5).price(&payoffs[1], &model, &market()).unwrap();
+    assert!(
+        nearly_certain.standard_error() > 0.0 && nearly_certain.paths() > 100_000,
+        "{nearly_certain:?}"
+    );
 }

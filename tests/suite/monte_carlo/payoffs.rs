@@ -242,3 +242,25 @@ fn drawn_extremes_cross_a_level_as_often_as_the_bridge_says() {
         assert_near(gaps.mean().unwrap(), 0.0, 4.0 * gaps.std(1.0) / 50_000f64.sqrt());
     }
 }
+
+#[test]
+fn the_default_step_suits_continuous_monitoring_under_a_random_variance() {
+    let payoff = [Payoff::lookback(&call(100.0, 1.0), &Monitoring::Continuous).unwrap()];
+    for text in [
+        "heston:v0=0.04,kappa=1.5,theta=0.05,xi=0.6,rho=-0.7",
+        "log-variance:v0=0.04,kappa=2,theta=0.04,xi=2,rho=-0.9",
+    ] {
+        let (model, precise) = (
+            jd_io::ModelFile::from_argument(text).unwrap(),
+            Simulator::default().with_sobol(true).with_paths(1 << 16),
+        );
+        let [default, finer] = [1, 3]
+            .map(|parts| run(&payoff, &model, precise.clone().with_subdivisions(parts))[0].value());
+        // A bias of first order is 1.5 times the change at a third of the step.
+        assert_near(
+            1.5 * (default - finer),
+            0.0,
+            run(&payoff, &model, Simulator::default())[0].standard_error(),
+        );
+    }
+}

@@ -32,7 +32,7 @@ impl Problem<'_> {
             let is_reached = if column.is_free {
                 column.least < ask && bid < column.most
             } else {
-                column.centre.abs() <= column.half_width + 1e-12
+                column.centre.abs() <= column.half_width + 1e-9
             };
             if !is_reached {
                 let [bid, ask, least, most] = [bid, ask, column.least, column.most].map(Readable);

@@ -6,7 +6,9 @@ use super::problem::Problem;
 use super::step::{Quadratic, slope};
 use super::sums::Moments;
 
-pub(super) const MOST_ITERATIONS: usize = 200;
+const MOST_ITERATIONS: usize = 200;
+/// Of a payoff's standard deviation: the most that is accepted once the steps gain nothing.
+const STALLED: f64 = 1e-10;
 /// Of a payoff's prior variance. It keeps the Hessian definite, and changes no solution.
 const RIDGE: f64 = 1e-13;
 /// Targets this near the edge of what the paths can reach, as a share of its width, count as beyond it.
@@ -23,8 +25,7 @@ pub(super) struct Iterate {
 pub(super) enum Failure {
     /// This portfolio of the instruments is priced above what it pays on any path.
     Infeasible(Vec<f64>),
-    /// The column that is furthest from its condition.
-    NotConverged(usize),
+    NotConverged,
 }
 
 impl Problem<'_> {
@@ -54,7 +55,8 @@ impl Problem<'_> {
     ) -> Result<Iterate, Failure> {
         let (columns, count) = (&self.columns, self.columns.len());
         let (mut variances, mut last_miss) = (vec![0.0f64; count], 0.0);
-        let is_hard = columns.iter().all(|column| column.is_hard() || !column.is_free);
+        let is_idle = |index: usize| !columns[index].is_free && current.multipliers[index] == 0.0;
+        let is_hard = (0..count).all(|index| columns[index].is_hard() || is_idle(index));
         loop {
             let Iterate { multipliers, moments, iterations } = &current;
             let (mut hessian, mut gradient, mut misses) =
@@ -70,12 +72,15 @@ impl Problem<'_> {
                 misses.push(slope(column, multipliers[index], gradient[index]).abs() / size);
             }
             let rounding = (1e-16 * total_size(multipliers)).min(1e-8);
-            if misses.iter().all(|&miss| miss <= tolerance + rounding) {
+            let worst = (0..count).max_by(|&a, &b| misses[a].total_cmp(&misses[b])).unwrap_or(0);
+            // Over millions of paths, the sums' own rounding may be above the tolerance.
+            let has_stalled =
+                *iterations > 0 && misses[worst] < STALLED && misses[worst] > 0.5 * last_miss;
+            if has_stalled || misses.iter().all(|&miss| miss <= tolerance + rounding) {
                 return Ok(current);
             }
-            let worst = (0..count).max_by(|&a, &b| misses[a].total_cmp(&misses[b])).unwrap_or(0);
             if *iterations == MOST_ITERATIONS {
-                return Err(Failure::NotConverged(worst));
+                return Err(Failure::NotConverged);
             }
 
             let model =
@@ -90,7 +95,7 @@ impl Problem<'_> {
                 return Err(Failure::Infeasible(portfolio));
             }
             let expected = model.linear_change(&trial.multipliers);
-            let next = self.damp(&current, trial, expected).ok_or(Failure::NotConverged(worst))?;
+            let next = self.damp(&current, trial, expected).ok_or(Failure::NotConverged)?;
             current = Iterate { iterations: iterations + 1, ..next };
         }
     }
@@ -108,7 +113,7 @@ impl Problem<'_> {
     /// read the payoffs.
     fn damp(&self, old: &Iterate, new: Iterate, expected: f64) -> Option<Iterate> {
         let start = self.value_of(old);
-        let rounding = 1e-14 * (1.0 + start.abs() + total_size(&old.multipliers));
+        let rounding = 1e-12 + 1e-14 * (start.abs() + total_size(&old.multipliers));
         let is_enough =
             |value: f64, length: f64| value <= start + 1e-4 * length * expected + rounding;
         if is_enough(self.value_of(&new), 1.0) {

@@ -76,6 +76,7 @@ impl<'a> Problem<'a> {
             let size = least.abs().max(most.abs());
             let varies = most - least > (1e-14 * size).max(1e-200);
             let unit = if varies { most - least } else { if size > 1e-100 { size } else { 1.0 } };
+            let mean = if varies { mean } else { least };
             let (bid, ask) = target.band().into_inner();
             let scaled = |value: f64| {
                 Domain::FINITE.check(&format!("the target over the range of {name}"), value / unit)

@@ -4,7 +4,7 @@ use jd_core::Domain;
 use jd_mc::Sampling;
 use ndarray::{CowArray, Ix2};
 
-use super::newton::{Failure, Iterate, MOST_ITERATIONS};
+use super::newton::{Failure, Iterate};
 use super::problem::Problem;
 use super::sums::sum;
 use super::weights::Solution;
@@ -31,7 +31,7 @@ pub enum ShiftRule {
 ///
 /// # Accuracy
 /// Newton's method runs on the dual, in log-sum-exp form, until each target's condition holds to about
-/// 1e-13 of its payoff's standard deviation. Results do not depend on the units or on the threads.
+/// 1e-13 of its payoff's standard deviation, or 1e-10 if rounding stops it there. Results do not depend on the units or on the threads.
 ///
 /// ```
 /// use jd_calib::ndarray::array;
@@ -61,7 +61,7 @@ impl Reweighter {
         Self { prior: Some(prior), ..self }
     }
 
-    /// Says how the paths depend on one another, for standard errors. The first row starts a pair.
+    /// Says how the paths depend on one another, for standard errors.
     pub fn with_sampling(self, sampling: Sampling) -> Self {
         Self { sampling, ..self }
     }
@@ -138,10 +138,7 @@ fn solve(
 ) -> Result<Iterate, Error> {
     let explain = |problem: &Problem<'_>, failure| match failure {
         Failure::Infeasible(portfolio) => problem.conflict(&portfolio, targets),
-        Failure::NotConverged(worst) => Error::WeightsNotConverged {
-            iterations: MOST_ITERATIONS,
-            instrument: targets[problem.columns[worst].target].name().to_owned(),
-        },
+        Failure::NotConverged => Error::WeightsNotConverged,
     };
     let solve_hard = |problem: &mut Problem<'_>| {
         let start = match problem.head_start() {

@@ -136,7 +136,7 @@ impl SurfaceReweighter {
     ///
     /// # Errors
     /// As [`Simulator::plan`] and [`Reweighter::fit`]; [`Error::UnsuitableSimulator`];
-    /// [`Error::NoQuotes`] if the paths reach no strike; or if paths times benchmarks are over 2²⁸.
+    /// [`Error::NoQuoteReached`] if the paths reach no strike; or if paths times benchmarks are over 2²⁸.
     pub fn fit(
         &self,
         payoffs: &[Payoff],
@@ -193,7 +193,7 @@ impl SurfaceReweighter {
             .map(|index| reached[(2 * index + 1) * reached.len() / (2 * count)])
             .collect();
         if chosen.is_empty() {
-            return Err(Error::NoQuotes);
+            return Err(Error::NoQuoteReached);
         }
         let benchmarks: Vec<&Claim<'_>> = chosen.iter().map(|&place| &claims[place]).collect();
         let vegas: Vec<f64> =

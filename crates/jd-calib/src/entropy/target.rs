@@ -108,6 +108,8 @@ pub struct TargetFit {
     pub(super) prior_price: f64,
     pub(super) fitted_price: f64,
     pub(super) multiplier: f64,
+    /// The multiplier's size times the payoff's standard deviation under the weights.
+    pub(super) pull: f64,
 }
 
 impl TargetFit {
@@ -141,5 +143,11 @@ impl TargetFit {
     /// also the derivative of the least cost with respect to the price.
     pub fn multiplier(&self) -> f64 {
         self.multiplier
+    }
+
+    /// Whether the multiplier is over 300 per standard deviation of the payoff. Others must then nearly
+    /// cancel it, and the weights follow small differences between payoffs, such as their rounding.
+    pub fn is_strained(&self) -> bool {
+        self.pull > 300.0
     }
 }

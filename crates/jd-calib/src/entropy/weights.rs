@@ -55,6 +55,7 @@ impl Solution {
             prior_price: column.mean,
             fitted_price: column.mean + moments.means[index] * column.unit,
             multiplier: multipliers[index] / column.unit,
+            pull: multipliers[index].abs() * moments.covariance[(index, index)].max(0.0).sqrt(),
         };
         let targets: Vec<TargetFit> = problem.columns.iter().enumerate().map(fit).collect();
 
@@ -178,22 +179,32 @@ impl Weights<'_> {
         let sensitivities = scaled(factor.solve(&scaled(covariances)));
 
         // To first order, a path moves the price by its weight times what the hedge leaves of it.
+        let largest = payoff.fold(f64::MIN_POSITIVE, |largest, pays| largest.max(pays.abs()));
+        let (mut squares, mut fourths, mut unhedged) = (0.0, 0.0, 0.0);
         let (mut samples, hedge_price) = (Vec::new(), dot(&sensitivities, &fitted));
         for (path, ((row, weight), pays)) in (0..).zip(rows()) {
             let sample = self.sampling.sample_of(path) as usize;
             samples.resize(samples.len().max(sample + 1), 0.0);
-            samples[sample] += weight * (pays - value - (dot(&sensitivities, row) - hedge_price));
+            let left = weight * (pays - value - (dot(&sensitivities, row) - hedge_price));
+            samples[sample] += left;
+            // Relative to the largest payoff, a fourth power neither overflows nor vanishes.
+            squares += (left / largest).powi(2);
+            fourths += (left / largest).powi(4);
+            unhedged += (weight * pays / largest).powi(2);
         }
         jd_core::Domain::between(2.0, f64::INFINITY)
             .check("the number of independent paths", samples.len() as f64)?;
         let (count, paths) = (samples.len() as f64, weights.len() as f64);
         let correction =
             count / (count - 1.0) * paths / (paths - factor.pivots().len() as f64).max(1.0);
+        let carrying = if squares > 1e-20 * unhedged { squares * squares / fourths } else { 0.0 };
         let paying = payoff.iter().filter(|&&pays| pays != 0.0).count();
         let estimate =
             SampleMean::new(value, (correction * dot(&samples, &samples)).sqrt(), count as u64 - 1);
         Ok(WeightedPrice {
-            estimate: estimate.with_paths(weights.len() as u64, paying as u64),
+            estimate: estimate
+                .with_paths(weights.len() as u64, paying as u64)
+                .with_carrying_samples(carrying),
             sensitivities,
         })
     }

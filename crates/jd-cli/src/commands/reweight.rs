@@ -5,6 +5,8 @@ use std::ffi::OsString;
 use clap::{Args, ValueEnum};
 use jd_calib::{Reweighter, ShiftRule, TargetFit, TargetStatus, WeightedPrice, Weights};
 use jd_io::{PayoffFile, Source, TargetFile};
+use jd_math::text::list;
+use jd_mc::SampleMean;
 use serde_json::{Map, Value, json};
 
 use crate::output::{self, Report};
@@ -80,6 +82,10 @@ impl Reweight {
             .concat()
             .into_iter()
             .chain(concentration(&weights))
+            .chain(strain(&weights))
+            .chain(prices.iter().filter_map(|(name, price)| {
+                thin_sample(&format!("`{}`", name.escape_debug()), price.estimate())
+            }))
             .collect();
         let report =
             Report { text: text(&weights, &prices), json: json(&weights, &prices), warnings };
@@ -112,6 +118,28 @@ pub(super) fn concentration(weights: &Weights<'_>) -> Option<String> {
     (weights.relative_entropy() > 2.0).then(|| {
         let (effective, paths) = (significant(weights.effective_paths(), 3), weights.weights().len());
         format!("only {effective} of {paths} paths are effective: the targets are far from the prior, so prices and their errors rest on few paths")
+    })
+}
+
+/// A warning if a standard error rests on too few paths.
+pub(super) fn thin_sample(name: &str, estimate: &SampleMean) -> Option<String> {
+    let cause = match estimate.paying_paths() {
+        _ if estimate.is_well_sampled() => return None,
+        0 => format!("{name} is 0 on every path"),
+        few @ 1..100 => format!("{name} is 0 on all but {}", counted(few, "path")),
+        _ => format!("next to no paths carry the variance of {name}"),
+    };
+    Some(format!(
+        "{cause}, so the standard error cannot be trusted unless no other outcome is possible"
+    ))
+}
+
+fn strain(weights: &Weights<'_>) -> Option<String> {
+    let strained = weights.targets().iter().filter(|fit| fit.is_strained());
+    let names: Vec<String> =
+        strained.take(8).map(|fit| format!("`{}`", fit.target().name().escape_debug())).collect();
+    (!names.is_empty()).then(|| {
+        format!("the multipliers of {} are huge and nearly cancel, so the weights may be fitting the payoffs' rounding; drop one of these targets, or give them a softness", list(names))
     })
 }
 

@@ -85,6 +85,8 @@ fn a_doubtful_value_comes_with_a_warning() {
             "over 4 standard errors from the transform's 13.08467",
         ),
         (format!("{HESTON} --steps 10 --payoff asian"), "the bias of so few steps"),
+        (format!("{MERTON} --barrier down-and-out:100"), "reached the barrier already"),
+        (format!("{MERTON} --payoff digital --strike 0.01"), "next to no paths carry"),
         (format!("{MERTON} --strike 1000"), "cannot be trusted"),
         (
             "heston:v0=0.04,kappa=1,theta=0.04,xi=1,rho=0.5 --spot 100 --maturity 10 --paths 2000"

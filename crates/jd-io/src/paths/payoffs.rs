@@ -72,6 +72,8 @@ impl PayoffFile {
             let title = column.name.to_lowercase();
             if title == "prior" {
                 prior = Some(weights(&table, &rows, column)?);
+            } else if title == "weight" {
+                warnings.push("ignored the column `weight`; to start from it, name it `prior` or give this file as --prior".to_owned());
             } else if !LABELS.contains(&&*title)
                 && rows.iter().any(|row| matches!(table.number(row, column), Ok(Some(_))))
             {
@@ -157,6 +159,9 @@ fn paths<'a>(table: &'a Table, warnings: &mut Vec<String>) -> Result<Vec<&'a Row
             first.line
         ));
     }
+    warnings.extend(table.first_gap().map(|line| {
+        format!("line {line} has only empty cells; such rows are no paths, and get no weight")
+    }));
     if rows.is_empty() { Err(Error::new("there are no paths under the header")) } else { Ok(rows) }
 }
 

@@ -71,7 +71,14 @@ impl TargetFile {
                 ))
                 .at_line(row.line));
             }
-            targets.push(target(&table, row, name).map_err(|error| error.at_line(row.line))?);
+            let target = target(&table, row, name).map_err(|error| error.at_line(row.line))?;
+            if !target.band().contains(&target.price()) {
+                warnings.push(format!(
+                    "on line {} the price is outside the bid and the ask, which are what is fitted",
+                    row.line
+                ));
+            }
+            targets.push(target);
         }
         if targets.is_empty() {
             return Err(Error::new("there are no targets under the header"));

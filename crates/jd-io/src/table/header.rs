@@ -105,7 +105,8 @@ impl Header {
     pub(super) fn find_named(text: &str, names: &[&str]) -> Result<Self, Error> {
         let wanted: HashSet<String> = names.iter().map(|name| name.to_lowercase()).collect();
         let score = |titles: &StringRecord| {
-            let titles: HashSet<String> = titles.iter().map(str::to_lowercase).collect();
+            let titles: HashSet<String> =
+                titles.iter().map(|title| uncommented(title).to_lowercase()).collect();
             titles.intersection(&wanted).count()
         };
         let mut header = Self::best(text, 1, score).ok_or_else(|| {
@@ -119,7 +120,7 @@ impl Header {
         })?;
         let column = |(position, title): (usize, &str)| Column {
             field: Field::NAMED_BY_USER,
-            name: title.to_owned(),
+            name: uncommented(title).to_owned(),
             unit: None,
             position,
             slot: position,
@@ -230,6 +231,11 @@ impl Header {
         }
         Ok(())
     }
+}
+
+/// numpy writes its header as a comment.
+fn uncommented(title: &str) -> &str {
+    title.strip_prefix("# ").unwrap_or(title)
 }
 
 /// The cells up to the last that is filled.

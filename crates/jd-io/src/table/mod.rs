@@ -19,6 +19,8 @@ const MOST_ROWS: usize = 1_000_000;
 pub(crate) struct Table {
     header: Header,
     rows: Vec<Row>,
+    /// The first line after a row that has cells, all of them empty.
+    first_gap: Option<u64>,
     /// `None` if no cell shows which mark the file uses.
     mark: Option<DecimalMark>,
 }
@@ -68,11 +70,13 @@ impl Table {
         header.check_preamble(document.text())?;
         let mut reader = header::reader(&document.text()[header.end..], header.delimiter);
         let (mut record, mut rows) = (StringRecord::new(), Vec::new());
+        let mut first_gap = None;
         let mut lines = LineCounter { text: document.text(), offset: 0, line: 1 };
         while reader.read_record(&mut record).map_err(Error::new)? {
             let line = lines
                 .at(header.end + record.position().map_or(0, |position| position.byte() as usize));
             let filled = record.iter().filter(|cell| !cell.is_empty()).count();
+            first_gap = first_gap.or((filled == 0 && !rows.is_empty()).then_some(line));
             if filled == 0 || header.is_repeated_by(&record) {
                 continue;
             }
@@ -90,7 +94,7 @@ impl Table {
             rows.push(Row { line, cells, is_note });
         }
         let mark = decimal_mark(&header, &rows)?;
-        Ok(Self { header, rows, mark })
+        Ok(Self { header, rows, first_gap, mark })
     }
 
     pub(crate) fn rows(&self) -> &[Row] {
@@ -99,6 +103,11 @@ impl Table {
 
     pub(crate) fn column(&self, field: Field) -> Option<&Column> {
         self.header.columns.iter().find(|column| column.field == field)
+    }
+
+    /// The line of the first row of empty cells between two others.
+    pub(crate) fn first_gap(&self) -> Option<u64> {
+        self.first_gap.filter(|&line| self.rows.last().is_some_and(|last| line < last.line))
     }
 
     pub(crate) fn columns(&self) -> &[Column] {

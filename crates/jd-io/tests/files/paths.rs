@@ -21,6 +21,7 @@ fn payoffs_read_alike_however_they_are_saved() {
     for text in [
         "put 1.5,call\n0.5,1250\n-2,0",
         "\u{feff}Run 7\n\nCALL;Put 1.5;\n1.250,0;0,5;\n;;\n0;-2;\n",
+        "# put 1.5,call\n5.0e-01,1.25e+03\n-2.0e+00,0.0e+00",
         ",put 1.5,call\n0,0.5,1250\n1,-2,0\n# two paths",
         "path\tnote\tcall\tput 1.5\n1\tup\t$1,250.00\t5e-1\n2\tdown\t0\t(2)",
     ] {
@@ -43,6 +44,16 @@ fn further_columns_are_instruments_or_the_prior() {
         (array![[2.0], [5.0]].view(), Some(&[3.0, 6.0][..]))
     );
     assert_eq!(file.others().collect::<Vec<_>>(), [("a", array![1.0, 4.0].view())]);
+}
+
+#[test]
+fn what_is_ignored_is_named() {
+    let warnings = payoffs("a,weight\n1,2\n,\n3,4\n,\n", &["a"]).unwrap().warnings().concat();
+    assert!(
+        warnings.contains("line 3 has only empty cells")
+            && warnings.contains("ignored the column `weight`"),
+        "{warnings}"
+    );
 }
 
 #[test]

@@ -77,6 +77,7 @@ impl Simulation {
 
     /// How the rows of [`Self::values`] and [`Self::paths`] depend on one another.
     pub fn sampling(&self) -> Sampling {
-        self.settings.sampling
+        let Simulator { sampling, first_path, .. } = self.settings;
+        Sampling { starts_within_a_pair: first_path % sampling.paths_in_a_draw() != 0, ..sampling }
     }
 }

@@ -38,6 +38,9 @@ impl Moments {
 
     /// Joins two sets of samples without cancellation (Chan, Golub and LeVeque 1983).
     pub(super) fn merge(&mut self, other: &Self) {
+        if other.count == 0.0 {
+            return;
+        }
         let share = other.count / (self.count + other.count);
         let gap = |output: usize| other.means[output] - self.means[output];
         let both = self
@@ -60,28 +63,75 @@ impl Moments {
 
     /// Each further output's least-squares line, at the controls' known prices.
     pub(super) fn estimates(&self, prices: &[f64]) -> Vec<SampleMean> {
-        let (count, controls) = (self.count, self.controls);
-        let products = |output: usize| &self.products[output * (controls + 1)..][..=controls];
-        // A control that varies only by rounding would get a huge coefficient.
-        let varies = |control: usize| {
-            products(control)[control] > 1e-24 * count * self.means[control].powi(2)
-        };
-        let entry =
-            |row, column| if varies(row) && varies(column) { products(row)[column] } else { 0.0 };
-        let factor = Cholesky::new(&Matrix::from_fn(controls, controls, entry), 1e-10);
-
+        let factor = self.factor();
         let misses: Vec<f64> =
             self.means.iter().zip(prices).map(|(mean, price)| mean - price).collect();
-        let leverage = 1.0 / count + dot(&misses, &factor.solve(&misses));
-        let freedom = count - 1.0 - factor.pivots().len() as f64;
+        let leverage = 1.0 / self.count + dot(&misses, &factor.solve(&misses));
+        let freedom = self.count - 1.0 - factor.pivots().len() as f64;
         let estimate = |output: usize| {
-            let (crosses, square) = (&products(output)[..controls], products(output)[controls]);
-            let coefficients = factor.solve(crosses);
-            let unexplained = (square - dot(&coefficients, crosses)).max(f64::EPSILON * square);
+            let coefficients = factor.solve(self.crosses(output));
+            let unexplained =
+                self.unexplained(output, &coefficients).max(f64::EPSILON * self.square(output));
             let value = self.means[output] - dot(&coefficients, &misses);
             SampleMean::new(value, (unexplained / freedom * leverage).sqrt(), freedom as u64)
         };
-        (controls..self.means.len()).map(estimate).collect()
+        (self.controls..self.means.len()).map(estimate).collect()
+    }
+
+    /// For each further output, about how many samples carry what the controls leave of its variance:
+    /// one over the relative variance of that sum of squares, as seen across `groups` of the samples.
+    pub(super) fn carrying_samples(&self, groups: &[Self]) -> Vec<f64> {
+        let (factor, groups) = (self.factor(), groups.iter().filter(|group| group.count > 0.0));
+        let count = groups.clone().count() as f64;
+        let carrying = |output: usize| {
+            let coefficients = factor.solve(self.crosses(output));
+            let total = self.unexplained(output, &coefficients);
+            if total <= 1e-13 * self.square(output) || !self.varies(output) {
+                return 0.0;
+            }
+            let excess = |group: &Self| {
+                group.unexplained(output, &coefficients) / total - group.count / self.count
+            };
+            let scatter: f64 = groups.clone().map(|group| excess(group).powi(2)).sum();
+            // One group shows no scatter.
+            if count > 1.0 {
+                ((count - 1.0) / (count * scatter)).min(self.count)
+            } else {
+                self.count
+            }
+        };
+        (self.controls..self.means.len()).map(carrying).collect()
+    }
+
+    fn crosses(&self, output: usize) -> &[f64] {
+        &self.products[output * (self.controls + 1)..][..self.controls]
+    }
+
+    fn square(&self, output: usize) -> f64 {
+        self.products[output * (self.controls + 1) + self.controls]
+    }
+
+    /// By more than rounding.
+    fn varies(&self, output: usize) -> bool {
+        self.square(output) > 1e-24 * self.count * self.means[output].powi(2)
+    }
+
+    /// Of the controls. One that hardly varies, or hardly differs from the others, would get a huge
+    /// coefficient and is left out.
+    fn factor(&self) -> Cholesky {
+        let entry = |row, column| {
+            if self.varies(row) && self.varies(column) { self.crosses(row)[column] } else { 0.0 }
+        };
+        Cholesky::new(&Matrix::from_fn(self.controls, self.controls, entry), 1e-7)
+    }
+
+    /// The centred sum of squares of an output less these multiples of the controls.
+    fn unexplained(&self, output: usize, coefficients: &[f64]) -> f64 {
+        let terms = coefficients.iter().zip(self.crosses(output)).enumerate();
+        let change = terms.map(|(control, (own, cross))| {
+            own * (dot(self.crosses(control), coefficients) - 2.0 * cross)
+        });
+        self.square(output) + change.sum::<f64>()
     }
 }
 

@@ -9,7 +9,7 @@ use crate::{Error, Progress, SampleMean};
 /// On the way to a target: the paths before the first look, and the most by default.
 const FIRST_PATHS: u64 = 1 << 14;
 const DEFAULT_LIMIT: u64 = 1_000_000_000;
-/// After this many paths, a payoff that hardly ever pays is taken at its word.
+/// After this many paths, a payoff that hardly ever varies is taken at its word.
 const PATIENCE: u64 = 4_000_000;
 
 impl Simulation {

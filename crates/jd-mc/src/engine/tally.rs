@@ -7,13 +7,19 @@ use crate::random::SCRAMBLES;
 use crate::tile::{Row, TILE};
 use crate::{SampleMean, Sampling};
 
+/// The groups across which the variance is compared.
+const GROUPS: usize = 32;
+
 const _: () = assert!(SCRAMBLES == TILE, "a row holds one number for each scramble");
 
 #[derive(Clone, Debug)]
 pub(super) struct Tally {
     sampling: Sampling,
-    /// Of the draws; unused with Sobol's points.
+    /// Of the draws.
     moments: Moments,
+    /// The same for the tallies merged so far, which are dealt to the groups in turn.
+    groups: Vec<Moments>,
+    merged: usize,
     /// With Sobol's points, the sum of each output over each scramble, and then their counts.
     sums: Vec<Row>,
     paths: u64,
@@ -26,6 +32,8 @@ impl Tally {
         Self {
             sampling,
             moments: Moments::new(outputs, controls),
+            groups: Vec::new(),
+            merged: 0,
             sums,
             paths: 0,
             paying: vec![0; outputs],
@@ -69,16 +77,18 @@ impl Tally {
             for (sums, row) in self.sums.iter_mut().zip(rows.iter().chain([&Row::of(1.0)])) {
                 lanes.clone().for_each(|lane| sums[first + lane] += row[lane]);
             }
-        } else {
-            scratch.measure(rows, lanes);
-            self.moments.merge(scratch);
         }
+        scratch.measure(rows, lanes);
+        self.moments.merge(scratch);
     }
 
     pub(super) fn merge(&mut self, other: &Self) {
-        if !self.sampling.is_sobol {
-            self.moments.merge(&other.moments);
+        self.moments.merge(&other.moments);
+        match self.groups.get_mut(self.merged % GROUPS) {
+            Some(group) => group.merge(&other.moments),
+            None => self.groups.push(other.moments.clone()),
         }
+        self.merged += 1;
         self.sums
             .iter_mut()
             .zip(&other.sums)
@@ -95,7 +105,11 @@ impl Tally {
             means.iter_mut().for_each(|sums| sums.update(counts, |sum, count| sum / count));
             moments.measure(&mut means, 0..SCRAMBLES);
         }
-        let estimates = moments.estimates(prices).into_iter().zip(&self.paying[prices.len()..]);
-        estimates.map(|(estimate, &paying)| estimate.with_paths(self.paths, paying)).collect()
+        let counts =
+            self.paying[prices.len()..].iter().zip(self.moments.carrying_samples(&self.groups));
+        let described = |(estimate, (&paying, carrying)): (SampleMean, (&u64, f64))| {
+            estimate.with_paths(self.paths, paying).with_carrying_samples(carrying)
+        };
+        moments.estimates(prices).into_iter().zip(counts).map(described).collect()
     }
 }

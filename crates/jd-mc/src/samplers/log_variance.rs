@@ -1,7 +1,8 @@
 //! A variance whose logarithm reverts to a level.
 //!
 //! The logarithm takes exact steps. The price takes Euler's, with the variance expected at the
-//! middle of the step: that is known at its start, so the price is a martingale.
+//! middle of the step, and Milstein's term for the skew within it. Their mean is known at the start of
+//! the step and is taken out, so the price is a martingale.
 
 use jd_core::{LogVariance, LogVarianceParameters};
 use jd_math::simd::Vector;
@@ -28,9 +29,15 @@ impl Part for LogVariance {
         Scheme::Euler
     }
 
-    fn default_step(&self, _request: Request, date: f64) -> Option<f64> {
-        let LogVarianceParameters { kappa, xi, .. } = self.fields();
-        Some(1.0 / (64.0 / date + 8.0 * kappa + 16.0 * xi * xi))
+    fn default_step(&self, request: Request, date: f64) -> Option<f64> {
+        let LogVarianceParameters { kappa, xi, rho, .. } = self.fields();
+        let noise = xi * xi * date;
+        Some(
+            date / (32.0
+                + 16.0 * kappa * date
+                + 32.0 * noise
+                + request.steps_for_bridges(noise, rho)),
+        )
     }
 }
 
@@ -51,6 +58,8 @@ struct Coefficients {
     deviation: f64,
     /// Its correlation with the price's shock.
     rho: f64,
+    /// The coefficient of the squared shock over the price's deviation; at most 0.
+    skew: f64,
 }
 
 impl Coefficients {
@@ -62,6 +71,7 @@ impl Coefficients {
             variance: theta * length * libm::exp(0.25 * xi * xi * length * once),
             deviation: xi * (length * twice).sqrt(),
             rho: rho * (once / twice.sqrt()).min(1.0),
+            skew: 0.25 * rho * xi * length.sqrt() * once,
         }
     }
 }
@@ -92,7 +102,10 @@ jd_math::vectorised!(
                 index,
                 middle * step.half_decay + correlated(shocks, step.rho) * step.deviation,
             );
-            totals.add(zero, index, lognormal(variance, deviation, shocks[0]), variance);
+            let square = deviation * step.skew;
+            let narrowing = square * -2.0 + 1.0;
+            let change = lognormal(variance / narrowing, deviation + square * shocks[0], shocks[0]);
+            totals.add(zero, index, change + narrowing.ln() * 0.5, variance);
         }
     }
 );

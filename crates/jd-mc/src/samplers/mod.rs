@@ -68,6 +68,15 @@ pub(crate) struct Request {
     pub(crate) is_watched: bool,
 }
 
+impl Request {
+    /// The further steps that continuous monitoring needs under a random variance. A bridge takes the
+    /// variance as constant, though it moves with the price, which is a bias of first order. `noise`
+    /// is the variance's own variance up to the date, over the square of its level.
+    fn steps_for_bridges(self, noise: f64, rho: f64) -> f64 {
+        if self.is_watched { (40.0 + 280.0 * rho.abs()) * noise.sqrt() } else { 0.0 }
+    }
+}
+
 /// All that a part needs to make its sampler.
 pub(crate) struct Plan<'a> {
     pub(crate) request: Request,

@@ -84,6 +84,7 @@ pub(super) struct Contract {
     pub(super) description: String,
     /// Whether it grows with the price without limit.
     pub(super) is_unbounded: bool,
+    pub(super) doubts: Vec<String>,
 }
 
 impl ContractFlags {
@@ -102,7 +103,7 @@ impl ContractFlags {
         let (kind, strike) = (OptionType::from(self.kind), self.strike.unwrap_or(spot));
         let option = EuropeanOption::new(kind, strike, maturity)?;
         let count =
-            self.monitoring.or(steps).unwrap_or((12.0 * maturity).round().max(1.0) as usize);
+            self.monitoring.or(steps).unwrap_or((12.0 * maturity).round().clamp(1.0, 1e4) as usize);
         let (dates, fixings) = (|| Schedule::evenly(count, maturity), counted(count, "date"));
         let (monitoring, watched) = match self.monitoring {
             Some(_) => (Monitoring::On(dates()?), format!("watched on {fixings}")),
@@ -166,7 +167,14 @@ impl ContractFlags {
             (Style::Asset, _) => (Payoff::asset(maturity)?, "The asset".to_owned(), true),
         };
         let description = format!("{description}, at maturity {:#}", Readable(maturity));
-        Ok(Contract { style, payoff, option, description, is_unbounded })
+        Ok(Contract {
+            style,
+            payoff,
+            option,
+            description,
+            is_unbounded,
+            doubts: self.doubts(style, spot),
+        })
     }
 
     /// Refuses a flag that would be ignored.
@@ -189,13 +197,29 @@ impl ContractFlags {
         Err(Failure::bad_input(misuse))
     }
 
-    /// A remark if the strike plays no part.
-    pub(super) fn doubts(&self, style: Style) -> Option<String> {
-        let has_no_strike =
-            matches!(style, Style::FloatingLookback | Style::Cliquet | Style::Asset);
-        self.strike
-            .filter(|_| has_no_strike)
-            .map(|_| "this payoff has no strike, so --strike does not change it".to_owned())
+    /// A remark on each flag that plays no part, or less than it seems to.
+    fn doubts(&self, style: Style, spot: f64) -> Vec<String> {
+        let has_no_type = matches!(style, Style::Cliquet | Style::Asset);
+        let has_no_strike = has_no_type || style == Style::FloatingLookback;
+        let remarks = [
+            (
+                has_no_strike && self.strike.is_some(),
+                "this payoff has no strike, so --strike does not change it",
+            ),
+            (
+                has_no_type && matches!(self.kind, Kind::Put),
+                "this payoff is neither call nor put, so --type does not change it",
+            ),
+            (
+                self.barrier.as_ref().is_some_and(|barrier| barrier.is_reached_by(spot)),
+                "the spot has reached the barrier already, and today's price counts",
+            ),
+        ];
+        remarks
+            .into_iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, remark)| remark.to_owned())
+            .collect()
     }
 
     fn cliquet(&self) -> Outcome<Cliquet> {

@@ -3,7 +3,7 @@
 use jd_core::{AnyModel, CharacteristicFunction, Complex64, EuropeanOption, Market};
 use jd_fourier::Pricer;
 use jd_io::ModelFile;
-use jd_mc::{Control, Dynamics, Payoff, SampleMean, Simulation, Simulator};
+use jd_mc::{Control, Dynamics, Payoff, SampleMean, Simulator};
 use serde_json::json;
 
 use super::Simulate;
@@ -52,9 +52,10 @@ pub(super) fn run(
     if let Some(price) = exact {
         report.json["transform_value"] = json!(price);
     }
+    let tail = file.model().ok().and_then(|model| heavy_tail(&contract, model, &estimate));
     // A comparison with the right price says more than a count of steps.
     report.warnings.extend(match exact {
-        Some(price) => disagreement(price, &estimate, &simulation),
+        Some(price) => disagreement(price, &estimate, simulation.has_step_bias() && tail.is_none()),
         None => flags
             .method
             .scheme()
@@ -70,9 +71,7 @@ pub(super) fn run(
                 )
             }),
     });
-    report
-        .warnings
-        .extend(file.model().ok().and_then(|model| heavy_tail(&contract, model, &estimate)));
+    report.warnings.extend(tail);
     Ok(report)
 }
 
@@ -117,11 +116,11 @@ fn controls(
     Ok(controls)
 }
 
-fn disagreement(exact: f64, estimate: &SampleMean, simulation: &Simulation) -> Option<String> {
+fn disagreement(exact: f64, estimate: &SampleMean, blames_steps: bool) -> Option<String> {
     let gap = (estimate.value() - exact).abs();
     let is_clear =
         gap > 4.0 * estimate.standard_error() + 1e-9 * exact.abs() && estimate.is_well_sampled();
-    let remedy = if simulation.has_step_bias() {
+    let remedy = if blames_steps {
         "the steps are too long, so raise --steps"
     } else {
         "the paths miss rare outcomes that matter, so raise --paths"

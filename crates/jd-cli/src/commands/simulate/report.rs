@@ -6,11 +6,12 @@ use jd_mc::{SampleMean, Scheme, Simulation};
 use serde_json::json;
 
 use super::Simulate;
-use super::contract::Contract;
+use super::contract::{Contract, Style};
 use crate::Outcome;
 use crate::commands::model_json;
+use crate::commands::reweight::thin_sample;
 use crate::output::Report;
-use crate::table::{beside_error, counted, labelled, significant};
+use crate::table::{beside_error, labelled, significant};
 
 pub(super) struct Run<'a> {
     pub(super) file: &'a ModelFile,
@@ -77,12 +78,11 @@ pub(super) fn build(
         "step_bias": simulation.has_step_bias(),
     });
 
-    let thin = (!estimate.is_well_sampled()).then(|| {
-        format!(
-            "the payoff is 0 on all but {}, so the standard error cannot be trusted; raise --paths",
-            counted(estimate.paying_paths(), "path")
-        )
-    });
+    // A control or a held forward pins the asset down, and leaves nothing to sample.
+    let is_pinned = contract.style == Style::Asset && error <= 1e-8 * estimate.value();
+    let thin = thin_sample("the payoff", estimate)
+        .filter(|_| !is_pinned)
+        .map(|remark| remark + "; raise --paths");
     // Euler's steps are exact for a model that has exact ones.
     let replaced = method
         .scheme()
@@ -92,9 +92,6 @@ pub(super) fn build(
     Ok(Report {
         text,
         json,
-        warnings: [flags.contract.doubts(contract.style), thin, replaced]
-            .into_iter()
-            .flatten()
-            .collect(),
+        warnings: contract.doubts.iter().cloned().chain(thin).chain(replaced).collect(),
     })
 }

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 
 use clap::Args;
-use jd_calib::{SurfaceReweighter, WeightedQuote, WeightedSurface};
+use jd_calib::{Quote, SurfaceReweighter, WeightedQuote, WeightedSurface};
 use jd_io::{ModelFile, Source};
 use jd_math::text::Readable;
 use serde_json::{Value, json};
@@ -142,23 +142,17 @@ fn text(fit: &WeightedSurface, source: &Source) -> String {
         [["RMS vol error".to_owned(), error]].into_iter().chain(weight_lines(fit.weights())),
     );
 
-    let options = fit.quotes().iter().map(WeightedQuote::quote).map(|quote| {
-        (
-            format!("{} {:#}", quote.option_type(), Readable(quote.strike())),
-            quote.expiry().maturity(),
-        )
+    let options = fit.quotes().iter().map(WeightedQuote::quote);
+    let mut hedge: Vec<_> = options.zip(fit.prices()[0].sensitivities()).collect();
+    let worth = |(quote, amount): &(&Quote, &f64)| (quote.price() * *amount).abs();
+    hedge.sort_by(|left, right| worth(right).total_cmp(&worth(left)));
+    let rows = hedge.into_iter().take(SHOWN).map(|(quote, &amount)| {
+        let name = format!("{} {:#}", quote.option_type(), Readable(quote.strike()));
+        [name, significant(quote.expiry().maturity(), 4), significant(amount, 3)]
     });
-    let instruments =
-        options.chain(fit.maturities().iter().map(|&maturity| ("the asset".to_owned(), maturity)));
-    let mut hedge: Vec<_> = instruments.zip(fit.prices()[0].sensitivities()).collect();
-    hedge.sort_by(|(_, left), (_, right)| right.abs().total_cmp(&left.abs()));
-    let rows = hedge.into_iter().take(SHOWN).map(|((name, maturity), &amount)| {
-        [name, significant(maturity, 4), significant(amount, 3)]
-    });
-    let table =
-        Table::new([("instrument", Left), ("maturity", Right), ("sensitivity", Right)], rows);
+    let table = Table::new([("option", Left), ("maturity", Right), ("sensitivity", Right)], rows);
     format!(
-        "\nReweighted to {used} from {source}, and {}\n\n{lines}\nThe largest sensitivities to their prices (--json has all)\n\n{table}",
+        "\nReweighted to {used} from {source}, and {}\n\n{lines}\nThe options that are worth most in its hedge (--json has all, and the forwards)\n\n{table}",
         counted(fit.maturities().len(), "forward")
     )
 }

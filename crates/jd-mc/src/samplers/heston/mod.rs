@@ -34,7 +34,7 @@ impl Part for Heston {
             Scheme::Euler => 96.0 + 8.0 * kappa * date + (30.0 + 70.0 * rho.powi(4)) * noise,
             _ => 8.0 + 4.0 * kappa * date + 20.0 * noise.sqrt(),
         };
-        Some(date / steps)
+        Some(date / (steps + request.steps_for_bridges(noise, rho)))
     }
 
     fn model(&self) -> Option<AnyModel> {
