@@ -2,6 +2,7 @@
 //!
 //! The method is that of Avellaneda and others (2001), as in McKean's sections 5 and 6.
 
+mod claims;
 mod feasibility;
 mod head_start;
 mod newton;

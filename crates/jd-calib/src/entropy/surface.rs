@@ -1,14 +1,14 @@
 //! Simulating a model, and reweighting its paths to a surface of quotes.
 
-use jd_core::{Domain, OptionType};
+use jd_core::Domain;
 use jd_math::text::Readable;
 use jd_mc::{Payoff, Simulable, Simulator};
-use ndarray::{Array2, ArrayView1, Axis};
+use ndarray::{ArrayView1, Axis};
 use rayon::prelude::*;
 
-use super::sums::sum;
+use super::claims::{Claim, Delivery, table};
 use super::{Reweighter, Target, WeightedPrice, WeightedQuote, WeightedSurface};
-use crate::{Error, Quote, Surface};
+use crate::{Error, Surface};
 
 /// 2 GiB of doubles.
 const BENCHMARK_CELLS: Domain = Domain::between(0.0, (1u64 << 28) as f64);
@@ -51,60 +51,6 @@ impl Default for SurfaceReweighter {
             uses_bands: false,
             most_benchmarks: 400,
         }
-    }
-}
-
-/// The discounted asset and cash on each path at one maturity, over their prices in the market.
-struct Delivery {
-    maturity: f64,
-    discounted_forward: f64,
-    assets: Vec<f64>,
-    cash: Vec<f64>,
-}
-
-/// A quote on the paths. Expiries of one maturity share them, each at its own forward.
-struct Claim<'a> {
-    quote: &'a Quote,
-    delivery: &'a Delivery,
-}
-
-impl Claim<'_> {
-    fn pays(&self, path: usize) -> f64 {
-        let (expiry, Delivery { assets, cash, .. }) = (self.quote.expiry(), self.delivery);
-        expiry.discount()
-            * self
-                .quote
-                .option_type()
-                .payoff(expiry.forward() * assets[path], self.quote.strike() * cash[path])
-    }
-
-    fn market_price(&self) -> f64 {
-        let quote = self.quote;
-        quote.price() + quote.expiry().intrinsic_value(quote.option_type(), quote.strike()).value()
-    }
-
-    /// Whether some path ends on the far side of the strike. If none does, no weights move its price
-    /// off the intrinsic value.
-    fn is_reached(&self) -> bool {
-        let (forward, strike) = (self.quote.expiry().forward(), self.quote.strike());
-        let side = OptionType::out_of_the_money(forward, strike);
-        self.delivery
-            .assets
-            .iter()
-            .zip(&self.delivery.cash)
-            .any(|(asset, cash)| side.payoff(forward * asset, strike * cash) > 0.0)
-    }
-
-    fn vol(&self, weight: impl Fn(usize) -> f64) -> Option<f64> {
-        let (quote, paths) = (self.quote, 0..self.delivery.assets.len());
-        let price = sum(paths.map(|path| weight(path) * self.pays(path)));
-        jd_core::implied_vol(quote.option_type(), price, quote.strike(), quote.expiry())
-            .ok()
-            .map(|vol| vol.value())
-    }
-
-    fn vega(&self) -> Result<f64, Error> {
-        Ok(jd_core::black_vega(self.quote.strike(), self.quote.implied_vol(), self.quote.expiry())?)
     }
 }
 
@@ -274,13 +220,4 @@ impl SurfaceReweighter {
         };
         benchmarks.iter().zip(vegas).map(option).chain(deliveries.iter().map(forward)).collect()
     }
-}
-
-/// The payoffs of [`SurfaceReweighter::targets`].
-fn table(benchmarks: &[&Claim<'_>], vegas: &[f64], deliveries: &[Delivery]) -> Array2<f64> {
-    let shape = (deliveries[0].assets.len(), benchmarks.len() + deliveries.len());
-    Array2::from_shape_fn(shape, |(path, column)| match benchmarks.get(column) {
-        Some(claim) => claim.pays(path) / vegas[column],
-        None => deliveries[column - benchmarks.len()].assets[path],
-    })
 }

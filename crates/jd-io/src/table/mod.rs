@@ -127,6 +127,13 @@ impl Table {
     /// The cell as a finite number, with a percentage turned into a decimal.
     pub(crate) fn number(&self, row: &Row, column: &Column) -> Result<Option<Reading>, Error> {
         let Some(cell) = self.text(row, column) else { return Ok(None) };
+        // Most cells of a large table are plain, and need none of the care below.
+        if self.mark == Some(DecimalMark::Point)
+            && column.unit.is_none()
+            && let Some(value) = cell.parse().ok().filter(|value: &f64| value.is_finite())
+        {
+            return Ok(Some(Reading { value, is_percent: false }));
+        }
         let refuse = |problem: &str| {
             Error::new(format!("{} {problem}, got {}", column.name.escape_debug(), quoted(cell)))
                 .at_line(row.line)
@@ -162,6 +169,20 @@ fn decimal_mark(header: &Header, rows: &[Row]) -> Result<Option<DecimalMark>, Er
     let mut first: Option<(DecimalMark, u64, &str)> = None;
     for row in rows.iter().filter(|row| !row.is_note) {
         for (cell, column) in row.cells.iter().zip(&header.columns) {
+            // Only a comma, or a second point, can speak against a decimal point.
+            let may_object = || {
+                cell.bytes()
+                    .map(|byte| match byte {
+                        b',' => 2,
+                        b'.' => 1,
+                        _ => 0,
+                    })
+                    .sum::<usize>()
+                    > 1
+            };
+            if matches!(first, Some((DecimalMark::Point, ..))) && !may_object() {
+                continue;
+            }
             let Some(mark) = Spelling::of(cell).only_mark() else { continue };
             let (expected, line, example) = *first.get_or_insert((mark, row.line, cell));
             if mark != expected {
