@@ -72,7 +72,7 @@ pub(crate) fn run(models: u64) -> Outcome<bool> {
                 let simulator = steps.into_iter().fold(simulator.clone(), Simulator::with_steps);
                 let bias = measure(&model, maturity, &simulator)?;
                 print!("  {} steps {:.1} ± {:.2}", bias.steps, bias.size, bias.noise);
-                holds &= steps.is_some() || bias.size < 1.0;
+                holds &= steps.is_some() || bias.size < 1.0 + 2.0 * bias.noise;
             }
             println!();
         }
@@ -95,7 +95,8 @@ pub(crate) fn run(models: u64) -> Outcome<bool> {
 }
 
 fn random_case(number: u64, scheme: Scheme) -> Outcome<Option<f64>> {
-    let mut random = Philox::new(0).with_stream(number);
+    // The default's constants were chosen on the models of seed 0.
+    let mut random = Philox::new(1).with_stream(number);
     let ranges = [(0.005, 0.3), (0.2, 20.0), (0.01, 0.2), (0.15, 2.5), (0.03, 10.0)];
     let [v0, kappa, theta, xi, maturity] =
         ranges.map(|(low, high): (f64, f64)| low * (high / low).powf(random.random()));

@@ -31,7 +31,10 @@ impl Part for Heston {
         // The variance's own noise up to the date, over the square of its level.
         let noise = if level > 0.0 { xi * xi * date / level } else { 0.0 };
         let steps = match self.scheme(request) {
-            Scheme::Euler => 96.0 + 8.0 * kappa * date + (30.0 + 70.0 * rho.powi(4)) * noise,
+            Scheme::Euler => {
+                let of_skew = rho.powi(4) * (70.0 * noise + 400.0 * noise.sqrt());
+                96.0 + 8.0 * kappa * date + 30.0 * noise + of_skew
+            }
             _ => 8.0 + 4.0 * kappa * date + 20.0 * noise.sqrt(),
         };
         Some(date / (steps + request.steps_for_bridges(noise, rho)))
