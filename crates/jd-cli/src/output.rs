@@ -24,7 +24,7 @@ impl Report {
     pub(crate) fn send(mut self, as_json: bool, out: Option<&Path>) -> Outcome {
         self.json["warnings"] = self.warnings.clone().into();
         write(&if as_json { format!("{:#}\n", self.json) } else { self.text }, out)?;
-        self.warnings.iter().for_each(|warning| tell("warning", warning));
+        warn(&self.warnings);
         Ok(())
     }
 }
@@ -46,6 +46,10 @@ pub(crate) fn write(text: &str, out: Option<&Path>) -> Outcome {
         }
         _ => Ok(()),
     }
+}
+
+pub(crate) fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| tell("warning", warning));
 }
 
 pub(crate) fn tell(label: &str, message: &str) {

@@ -116,6 +116,11 @@ impl Document {
         &self.name
     }
 
+    /// Puts the name before each warning.
+    pub(crate) fn attribute(&self, warnings: Vec<String>) -> Vec<String> {
+        warnings.into_iter().map(|warning| format!("{}: {warning}", self.name)).collect()
+    }
+
     /// The text.
     pub fn text(&self) -> &str {
         &self.text

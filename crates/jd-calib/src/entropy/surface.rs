@@ -132,8 +132,9 @@ impl SurfaceReweighter {
         };
         let claims: Vec<Claim<'_>> = quotes.iter().map(claim).collect();
 
+        let is_reached: Vec<bool> = claims.iter().map(Claim::is_reached).collect();
         let in_order = surface.smiles.iter().flat_map(|smile| &smile.places).copied();
-        let reached: Vec<usize> = in_order.filter(|&place| claims[place].is_reached()).collect();
+        let reached: Vec<usize> = in_order.filter(|&place| is_reached[place]).collect();
         let count = reached.len().min(self.most_benchmarks);
         let chosen: Vec<usize> = (0..count)
             .map(|index| reached[(2 * index + 1) * reached.len() / (2 * count)])
@@ -153,8 +154,7 @@ impl SurfaceReweighter {
         let (fitted, paths) = (weights.weights(), values.nrows() as f64);
         let weighted = |place: usize| {
             let claim = &claims[place];
-            let vols = claim
-                .is_reached()
+            let vols = is_reached[place]
                 .then(|| [claim.vol(|_| 1.0 / paths), claim.vol(|path| fitted[path])]);
             let [prior_vol, model_vol] = vols.unwrap_or_default();
             WeightedQuote {

@@ -92,7 +92,7 @@ impl Reweight {
         let Some(out) = common.out.as_deref() else { return report.send(common.json, None) };
         output::write(&jd_io::weights_csv(weights.weights()), Some(out))?;
         if out == "-" {
-            report.warnings.iter().for_each(|warning| output::tell("warning", warning));
+            output::warn(&report.warnings);
             return Ok(());
         }
         report.send(common.json, None)

@@ -48,12 +48,7 @@ impl PayoffFile {
     /// If a target has no column, a title is repeated, a cell is missing or malformed, or there are
     /// over a million rows. No path is ever dropped.
     pub fn read(document: &Document, targets: &[Target]) -> Result<Self, Error> {
-        let mut file = Self::from_table(document, targets)
-            .map_err(|error| error.in_origin(document.name()))?;
-        file.warnings
-            .iter_mut()
-            .for_each(|warning| *warning = format!("{}: {warning}", document.name()));
-        Ok(file)
+        Self::from_table(document, targets).map_err(|error| error.in_origin(document.name()))
     }
 
     fn from_table(document: &Document, targets: &[Target]) -> Result<Self, Error> {
@@ -95,7 +90,7 @@ impl PayoffFile {
             other_names: others.iter().map(|column| column.name.clone()).collect(),
             others: numbers(&table, &rows, &others)?,
             prior,
-            warnings,
+            warnings: document.attribute(warnings),
         })
     }
 

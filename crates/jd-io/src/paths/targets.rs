@@ -39,12 +39,7 @@ impl TargetFile {
     /// If a row lacks a name or a price, repeats a name, or has a cell that is malformed or outside
     /// its domain. No target is ever dropped.
     pub fn read(document: &Document) -> Result<Self, Error> {
-        let mut file =
-            Self::from_table(document).map_err(|error| error.in_origin(document.name()))?;
-        file.warnings
-            .iter_mut()
-            .for_each(|warning| *warning = format!("{}: {warning}", document.name()));
-        Ok(file)
+        Self::from_table(document).map_err(|error| error.in_origin(document.name()))
     }
 
     fn from_table(document: &Document) -> Result<Self, Error> {
@@ -83,7 +78,7 @@ impl TargetFile {
         if targets.is_empty() {
             return Err(Error::new("there are no targets under the header"));
         }
-        Ok(Self { targets, warnings })
+        Ok(Self { targets, warnings: document.attribute(warnings) })
     }
 
     /// The targets, in the file's order.

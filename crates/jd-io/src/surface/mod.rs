@@ -102,8 +102,7 @@ impl SurfaceReader {
             });
         }
         warnings.extend(dropped::summary(&dropped).chain(plausibility::warnings(&quotes)));
-        let warnings =
-            warnings.into_iter().map(|warning| format!("{}: {warning}", document.name())).collect();
+        let warnings = document.attribute(warnings);
         Ok(SurfaceFile {
             surface: Surface::new(quotes.into_iter().map(|(_, quote)| quote).collect())?,
             dropped,

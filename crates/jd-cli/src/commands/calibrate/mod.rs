@@ -164,7 +164,7 @@ impl Calibrate {
 
         match common.out.as_deref() {
             Some(path) if path == "-" && fit.converged() => {
-                report.warnings.iter().for_each(|warning| output::tell("warning", warning));
+                output::warn(&report.warnings);
                 output::write(&fitted.to_json(), None)
             }
             out => {

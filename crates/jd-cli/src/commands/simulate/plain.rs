@@ -56,6 +56,7 @@ pub(super) fn run(
     // A comparison with the right price says more than a count of steps.
     report.warnings.extend(match exact {
         Some(price) => disagreement(price, &estimate, simulation.has_step_bias() && tail.is_none()),
+        None if !simulation.has_step_bias() => None,
         None => flags
             .method
             .scheme()
@@ -63,7 +64,7 @@ pub(super) fn run(
             .fold(Simulator::default(), Simulator::with_scheme)
             .plan(payoffs, &dynamics, &market)
             .ok()
-            .filter(|default| simulation.has_step_bias() && simulation.steps() < default.steps())
+            .filter(|default| simulation.steps() < default.steps())
             .map(|default| {
                 format!(
                     "the bias of so few steps may exceed the standard error; the default is {}",
