@@ -20,6 +20,8 @@
 //!
 //! The sign convention is `φ(u) = E[exp(i u X)]` with `X = ln(S_T / F_T)`.
 
+#[doc(hidden)]
+pub mod bulk;
 mod contour;
 mod cos;
 mod distribution;

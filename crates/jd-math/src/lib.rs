@@ -5,10 +5,11 @@
 //!
 //! - [`simd`]: real and complex arithmetic, written once for one number or eight.
 //! - [`dense`]: linear systems, least squares and singular values.
-//! - [`quadrature`], [`roots`], [`special`], [`halton`]: scalar tools.
+//! - [`quadrature`], [`roots`], [`special`], [`bessel`], [`halton`]: scalar tools.
 //! - [`statistics`]: summaries of a sample.
 //! - [`text`]: numbers and lists in messages.
 
+pub mod bessel;
 pub mod dense;
 pub mod halton;
 pub mod quadrature;

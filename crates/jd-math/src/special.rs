@@ -1,6 +1,20 @@
 //! Special functions.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+
+/// `Φ(z)`, with its relative accuracy in the lower tail.
+pub fn normal_cdf(z: f64) -> f64 {
+    0.5 * libm::erfc(-z * FRAC_1_SQRT_2)
+}
+
+/// `ln Φ(z)`, for any `z`.
+pub fn ln_normal_cdf(z: f64) -> f64 {
+    match z {
+        ..-20.0 => libm::log(crate::simd::scaled_normal_tail(-z)) - 0.5 * z * z,
+        ..0.0 => libm::log(normal_cdf(z)),
+        _ => libm::log1p(-normal_cdf(-z)),
+    }
+}
 
 /// `ln(e^(−mean) meanⁿ / n!)` for a positive mean.
 ///
@@ -34,6 +48,18 @@ pub fn average_decay_complement(x: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_log_of_the_normal_cdf_holds_in_both_tails() {
+        // From mpmath.
+        for (z, expected) in [
+            (-100.0, -5005.524208694205),
+            (-9.0, -43.62814911333212),
+            (9.0, -1.1285884059538405e-19),
+        ] {
+            assert!((ln_normal_cdf(z) / expected - 1.0).abs() < 3e-14, "{z}");
+        }
+    }
 
     #[test]
     fn poisson_probabilities_have_unit_mass_and_the_right_mean() {

@@ -1,7 +1,9 @@
 //! A law as a mixture of normal laws plus independent parts.
 
-use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+use std::f64::consts::TAU;
 use std::fmt;
+
+use jd_math::special::normal_cdf;
 
 use crate::formulas::black_time_value;
 use crate::{BlackScholes, CharacteristicFunction, Complex64, Estimate, MomentRange};
@@ -174,8 +176,8 @@ fn normal_quantity(quantity: Quantity, log_strike: f64, deviation: f64) -> Estim
     .clamp(-40.0, 40.0);
     let value = match quantity {
         Quantity::TimeValue => return black_time_value(log_strike, deviation),
-        Quantity::Below => 0.5 * libm::erfc(-score * FRAC_1_SQRT_2),
-        Quantity::Above => 0.5 * libm::erfc(score * FRAC_1_SQRT_2),
+        Quantity::Below => normal_cdf(score),
+        Quantity::Above => normal_cdf(-score),
         Quantity::Density => {
             libm::exp(-0.5 * score * score) / (TAU.sqrt() * deviation.max(f64::MIN_POSITIVE))
         }

@@ -52,3 +52,5 @@ macro_rules! delegate_characteristic_function {
     )*};
 }
 use delegate_characteristic_function;
+
+delegate_characteristic_function!([M: crate::CharacteristicFunction + ?Sized] &M, |model| (**model));

@@ -51,8 +51,7 @@ impl Contour {
         log_strike: f64,
         target: Target,
     ) -> Estimate {
-        let mut best = self.integral(law, quantity, log_strike, target, USUAL_NODES);
-        self.differentiable = true;
+        let mut best = self.quickly(law, quantity, log_strike, target);
         if target.is_met_by(best) {
             return best;
         }
@@ -75,7 +74,19 @@ impl Contour {
         best
     }
 
-    /// Writes the derivatives of the last time value, and says whether it could.
+    /// The best value from one integral of the usual size.
+    pub(crate) fn quickly(
+        &mut self,
+        law: &Law<'_>,
+        quantity: Quantity,
+        log_strike: f64,
+        target: Target,
+    ) -> Estimate {
+        self.differentiable = true;
+        self.integral(law, quantity, log_strike, target, USUAL_NODES)
+    }
+
+    /// Writes the derivatives of the last time value or density, and says whether it could.
     pub(crate) fn differentiate(
         &mut self,
         derivatives: &mut Derivatives<'_>,

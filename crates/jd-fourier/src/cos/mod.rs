@@ -5,7 +5,7 @@
 //! outside `[a, b]` the series mirrors the payoff ([`range`]), the series is cut off ([`terms`]),
 //! and its sum is rounded ([`series`]).
 
-mod range;
+pub(crate) mod range;
 mod series;
 pub(crate) mod terms;
 

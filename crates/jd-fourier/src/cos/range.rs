@@ -38,10 +38,7 @@ impl Range {
         let depth = -libm::log(budget);
         // Above this strike the rounding of the put alone would exceed the budget.
         let rounding_limit = libm::log(budget / (32.0 * f64::EPSILON));
-        let gaussian_order = (2.0 * depth).sqrt() / deviation + 1.0;
-
-        let right =
-            Tail::probe(law, 1.0, gaussian_order.min(NEAR_EDGE * law.moments.upper()), depth);
+        let [left, right] = Tail::both(law, deviation, depth);
         let negligible_calls = right.least(|s, cost| {
             if s > 1.0 { (cost - log_gain(s - 1.0)) / (s - 1.0) } else { f64::INFINITY }
         });
@@ -49,8 +46,6 @@ impl Range {
         let k = served.fold(-1e3, |highest: f64, &k| highest.max(k));
         let high = right.least(|s, cost| 0.5 * (k + (k + cost - log_gain(s)) / s));
 
-        let left =
-            Tail::probe(law, -1.0, gaussian_order.min(NEAR_EDGE * -law.moments.lower()), depth);
         let low = -left.least(|s, cost| {
             if s >= 1.0 {
                 (cost - log_gain(0.5 * (s - 1.0))) / (1.0 + s)
@@ -75,6 +70,13 @@ impl Range {
     }
 }
 
+/// An interval that leaves a probability of at most `budget` on each side.
+pub(crate) fn support(law: &Law<'_>, deviation: f64, budget: f64) -> std::ops::Range<f64> {
+    let [left, right] =
+        Tail::both(law, deviation, -libm::log(budget)).map(|tail| tail.least(|s, cost| cost / s));
+    -left..right
+}
+
 /// A number not above `ln max(1, e s)`, by the chord of the logarithm over each power of two.
 fn log_gain(s: f64) -> f64 {
     const MANTISSA_UNIT: f64 = (1u64 << 52) as f64;
@@ -91,6 +93,14 @@ struct Tail {
 }
 
 impl Tail {
+    /// The left and the right one.
+    fn both(law: &Law<'_>, deviation: f64, depth: f64) -> [Self; 2] {
+        let gaussian_order = (2.0 * depth).sqrt() / deviation + 1.0;
+        [(-1.0, -law.moments.lower()), (1.0, law.moments.upper())].map(|(direction, room)| {
+            Self::probe(law, direction, gaussian_order.min(NEAR_EDGE * room), depth)
+        })
+    }
+
     fn probe(law: &Law<'_>, direction: f64, mut top: f64, depth: f64) -> Self {
         const SHARES: [f64; LANES] = [1.0, 0.94, 0.85, 0.74, 0.62, 0.5, 0.39, 0.3];
         loop {

@@ -25,6 +25,8 @@ pub(super) struct Lattice {
     scratch: Vec<Complex64>,
     continuation: Vec<f64>,
     indicator: Vec<f64>,
+    /// The signed intervals that `indicator` holds.
+    indicated: Vec<(Range<f64>, f64)>,
     /// `1 − e^y` at the grid's points up to `y = 0`.
     payoffs: Vec<f64>,
 }
@@ -45,6 +47,7 @@ impl Lattice {
             ],
             continuation: synthesis.make_output_vec(),
             indicator: synthesis.make_output_vec(),
+            indicated: Vec::new(),
             interval,
             terms,
             synthesis,
@@ -79,12 +82,28 @@ impl Lattice {
     /// Without a diffusion, a barrier leaves a step in the value, whose ripples reach every point. An
     /// exponential filter confines them (Ruijter, Versteegh and Oosterlee 2015).
     pub(super) fn sum_at(&self, series: &[Complex64], y: f64) -> f64 {
-        let filter = |term: usize| libm::exp(-36.0 * (term as f64 / self.terms as f64).powi(10));
         let terms = series.iter().zip(self.phases(y - self.interval.start)).enumerate();
         terms
-            .map(|(term, (coefficient, phase))| (coefficient * phase).re * filter(term))
+            .map(|(term, (coefficient, phase))| (coefficient * phase).re * self.filter(term))
             .sum::<f64>()
             - 0.5 * series[0].re
+    }
+
+    fn filter(&self, term: usize) -> f64 {
+        libm::exp(-36.0 * (term as f64 / self.terms as f64).powi(10))
+    }
+
+    /// The coefficients of a unit mass at `y`, under the same filter.
+    pub(super) fn point_mass(&self, y: f64, coefficients: &mut [f64]) {
+        let terms = coefficients.iter_mut().zip(self.phases(y - self.interval.start)).enumerate();
+        for (term, (coefficient, phase)) in terms {
+            *coefficient = 2.0 * self.spacing() / PI * phase.re * self.filter(term);
+        }
+    }
+
+    /// The integral of a series over the interval.
+    pub(super) fn integral(&self, coefficients: &[f64]) -> f64 {
+        0.5 * coefficients[0] * (self.interval.end - self.interval.start)
     }
 
     /// The coefficients of the payoff on `alive`, and of 0 elsewhere.
@@ -182,8 +201,12 @@ impl Lattice {
         }
     }
 
-    /// The coefficients of `continuation` times a signed sum of indicators.
-    fn restrict(&mut self, parts: &[(Range<f64>, f64)], coefficients: &mut [f64]) {
+    /// Fills `indicator` with a signed sum of indicators, unless it holds that already.
+    fn indicate(&mut self, parts: &[(Range<f64>, f64)]) {
+        if parts == self.indicated {
+            return;
+        }
+        self.indicated = parts.to_vec();
         let (origin, count) = (self.interval.start, 2 * self.terms);
         self.spectrum.fill(Complex64::ZERO);
         for (y, sign) in
@@ -204,22 +227,28 @@ impl Lattice {
                 / TAU)
                 .into();
 
-        let synthesised = self.synthesis.process_with_scratch(
-            &mut self.spectrum,
-            &mut self.indicator,
-            &mut self.scratch,
-        );
-        self.indicator
+        if self
+            .synthesis
+            .process_with_scratch(&mut self.spectrum, &mut self.indicator, &mut self.scratch)
+            .is_err()
+        {
+            self.indicator.fill(f64::NAN);
+        }
+    }
+
+    /// The coefficients of `continuation`, which is lost, times a signed sum of indicators.
+    fn restrict(&mut self, parts: &[(Range<f64>, f64)], coefficients: &mut [f64]) {
+        self.indicate(parts);
+        self.continuation
             .iter_mut()
-            .zip(&self.continuation)
+            .zip(&self.indicator)
             .for_each(|(product, value)| *product *= value);
         let analysed = self.analysis.process_with_scratch(
-            &mut self.indicator,
+            &mut self.continuation,
             &mut self.spectrum,
             &mut self.scratch,
         );
-        let scale =
-            if synthesised.and(analysed).is_ok() { 1.0 / self.terms as f64 } else { f64::NAN };
+        let scale = if analysed.is_ok() { 1.0 / self.terms as f64 } else { f64::NAN };
         coefficients
             .iter_mut()
             .zip(&self.spectrum)

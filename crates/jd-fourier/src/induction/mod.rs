@@ -5,7 +5,7 @@ mod lattice;
 mod problem;
 
 use jd_core::{
-    Barrier, CharacteristicFunction, Domain, Estimate, EuropeanOption, Market, Schedule,
+    Barrier, CharacteristicFunction, Domain, Estimate, EuropeanOption, Market, OptionType, Schedule,
 };
 
 use problem::{Problem, Rule};
@@ -151,6 +151,40 @@ impl InductionPricer {
         let out = Estimate::new(out.value().clamp(0.0, plain.value()), out.error());
         let knock_in = Estimate::new(plain.value() - out.value(), plain.error() + out.error());
         checked(if barrier.kind().knocks_out() { out } else { knock_in }, tolerance, market)
+    }
+
+    /// For each of `dates`, the probability that the price has reached `barrier` on that date or an
+    /// earlier one, or today. The tolerance is absolute, and by default 1e-6.
+    ///
+    /// # Errors
+    /// As [`Self::bermudan`]; [`Error::Core`] if the model has random interest rates of its own.
+    pub fn passage_probabilities(
+        &self,
+        barrier: &Barrier,
+        dates: &Schedule,
+        model: &impl CharacteristicFunction,
+        market: &Market,
+    ) -> Result<Vec<Estimate>, Error> {
+        let tolerance = self.tolerance.unwrap_or(BARRIER_TOLERANCE);
+        Domain::between(1.0, 1.0).check(
+            "the discount factor of the model's own rate spreads",
+            model.discount_adjustment(dates.last()).unwrap_or(1.0),
+        )?;
+        let put = EuropeanOption::new(OptionType::Put, market.spot(), dates.last())?;
+        let problem = Problem::new(&put, dates, Rule::KnockOut(barrier), model, market, tolerance)?;
+        if barrier.is_reached_by(market.spot()) {
+            return Ok(vec![Estimate::new(1.0, 0.0); dates.times().len()]);
+        }
+        let found = problem.knock_out_probabilities();
+        let achieved = found.iter().map(Estimate::error).reduce(f64::max).unwrap_or(f64::INFINITY);
+        if achieved > tolerance {
+            return Err(Error::InductionNotConverged { tolerance, achieved });
+        }
+        let rising = found.into_iter().scan(0.0, |highest: &mut f64, found| {
+            *highest = highest.max(found.value()).min(1.0);
+            Some(Estimate::new(*highest, found.error()))
+        });
+        Ok(rising.collect())
     }
 }
 

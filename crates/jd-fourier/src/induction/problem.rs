@@ -36,6 +36,23 @@ struct Step {
     is_scheduled: bool,
 }
 
+/// The matrices of the last length of step.
+#[derive(Default)]
+struct Transitions {
+    years: f64,
+    matrices: Vec<Complex64>,
+}
+
+impl Transitions {
+    fn over(&mut self, step: &Step, markov: &Markov<'_>, nodes: &[Complex64]) -> &[Complex64] {
+        // Even steps differ only by rounding.
+        if (step.years - self.years).abs() > 1e-11 * step.years {
+            *self = Self { years: step.years, matrices: markov.transitions(nodes, step.years) };
+        }
+        &self.matrices
+    }
+}
+
 pub(super) struct Problem<'a> {
     markov: Markov<'a>,
     is_call: bool,
@@ -141,32 +158,81 @@ impl<'a> Problem<'a> {
     /// Today's value in money. `terms` is a hint on entry, and on exit the fewest that were used
     /// for the result.
     pub(super) fn solve(&self, terms: &mut usize) -> Estimate {
+        let found = self.refine(terms, |count| vec![self.value(count)]);
+        found.first().copied().unwrap_or(unknown()).scaled(self.unit)
+    }
+
+    /// The probability that a put has been knocked out by each date; none if that is out of reach.
+    pub(super) fn knock_out_probabilities(mut self) -> Vec<Estimate> {
+        // A density's mirror image in each end moves as the density does, so either tail can cross either gap.
+        let reach = (self.interval.end - self.start).max(self.start - self.interval.start);
+        self.interval = self.start - reach..self.start + reach;
+        self.refine(&mut 0, |count| self.losses(count))
+    }
+
+    /// Doubles the terms until every one of the results has settled.
+    fn refine(&self, terms: &mut usize, results: impl Fn(usize) -> Vec<f64>) -> Vec<Estimate> {
         let regimes = self.markov.regime_count();
         let most_terms = (MOST_TERMS / regimes).min(MOST_WORK / (self.steps.len() * regimes));
         let mut count = (self.least_terms as usize)
             .next_power_of_two()
             .max(*terms)
             .min((most_terms / 4 + 1).next_power_of_two() / 2);
-        let (mut values, mut best) = (Vec::new(), unknown());
+        let (mut values, mut best) = (Vec::new(), Vec::<Estimate>::new());
         while count <= most_terms
-            && best.error() > self.tolerance
+            && (best.is_empty() || best.iter().any(|found| found.error() > self.tolerance))
             && (self.interval.end - self.interval.start).is_finite()
         {
-            values.push(self.value(count));
-            if let [.., first, second, third] = values[..] {
-                let change = 2.0 * (third - second).abs().max(0.25 * (second - first).abs());
-                let rounding = 8.0 * f64::EPSILON * self.steps.len() as f64;
-                let is_finite = (first + second + third).is_finite();
-                best = if is_finite {
-                    Estimate::new(third, change + rounding + RANGE_SHARE * self.tolerance)
-                } else {
-                    unknown()
+            values.push(results(count));
+            if let [.., first, second, third] = &values[..] {
+                let estimate = |((first, second), &third): ((&f64, &f64), &f64)| {
+                    let change = 2.0 * (third - second).abs().max(0.25 * (second - first).abs());
+                    let rounding = 8.0 * f64::EPSILON * self.steps.len() as f64;
+                    if (first + second + third).is_finite() {
+                        Estimate::new(third, change + rounding + RANGE_SHARE * self.tolerance)
+                    } else {
+                        unknown()
+                    }
                 };
+                best = first.iter().zip(second).zip(third).map(estimate).collect();
                 *terms = count / 4;
             }
             count *= 2;
         }
-        best.scaled(self.unit)
+        best
+    }
+
+    /// The mass lost by each date. This is [`Self::value`] run forwards, on the density of the paths
+    /// that live, so one pass serves every date.
+    fn losses(&self, terms: usize) -> Vec<f64> {
+        let mut lattice = Lattice::new(self.interval.clone(), terms);
+        let regimes = self.markov.regime_count();
+        let nodes: Vec<Complex64> =
+            lattice.frequencies().map(|frequency| (-frequency).into()).collect();
+        let alive = self.alive.clone().unwrap_or(f64::NEG_INFINITY..f64::INFINITY);
+        let mut densities = vec![vec![0.0; terms]; regimes];
+        lattice.point_mass(self.start, &mut densities[self.markov.initial_regime()]);
+        let mut moved = vec![vec![Complex64::ZERO; terms]; regimes];
+        let mut transitions = Transitions::default();
+        let advance = |step: &Step| {
+            let matrices =
+                transitions.over(step, &self.markov, &nodes).chunks_exact(regimes * regimes);
+            for (term, (matrix, phase)) in matrices.zip(lattice.phases(-step.drift)).enumerate() {
+                for (to, moved) in moved.iter_mut().enumerate() {
+                    let sources = matrix[to..].iter().step_by(regimes).zip(&densities);
+                    moved[term] = phase
+                        * sources
+                            .map(|(transition, density)| transition * density[term])
+                            .sum::<Complex64>();
+                }
+            }
+            densities
+                .iter_mut()
+                .zip(&moved)
+                .for_each(|(density, moved)| lattice.keep(moved, alive.clone(), density));
+            1.0 - densities.iter().map(|density| lattice.integral(density)).sum::<f64>()
+        };
+        self.steps.iter().map(advance).collect()
     }
 
     /// The value with this many terms.
@@ -186,7 +252,7 @@ impl<'a> Problem<'a> {
 
         let mut values = vec![vec![0.0; terms]; regimes];
         let mut expectations = vec![vec![Complex64::ZERO; terms]; regimes];
-        let (mut transitions, mut cached_years) = (Vec::new(), 0.0);
+        let mut transitions = Transitions::default();
         for (index, step) in self.steps.iter().enumerate().rev() {
             for (value, expectation) in values.iter_mut().zip(&expectations) {
                 match &self.alive {
@@ -195,12 +261,8 @@ impl<'a> Problem<'a> {
                     None => lattice.exercise(expectation, value),
                 }
             }
-            // Even steps differ only by rounding.
-            if (step.years - cached_years).abs() > 1e-11 * step.years {
-                (transitions, cached_years) =
-                    (self.markov.transitions(&nodes, step.years), step.years);
-            }
             for (term, (matrix, phase)) in transitions
+                .over(step, &self.markov, &nodes)
                 .chunks_exact(regimes * regimes)
                 .zip(lattice.phases(step.drift))
                 .enumerate()

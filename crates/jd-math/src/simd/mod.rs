@@ -30,6 +30,7 @@
 //! ```
 
 mod complex;
+mod complex_tail;
 mod dispatch;
 mod exponential;
 mod matrix_exponential;
@@ -45,6 +46,7 @@ mod truncated_normal;
 mod vector;
 
 pub use complex::Complex;
+pub use complex_tail::ComplexTail;
 pub use dispatch::{InstructionSet, Kernel, run};
 pub use matrix_exponential::MatrixExponential;
 pub use normal::{normal_quantile, scaled_normal_tail};

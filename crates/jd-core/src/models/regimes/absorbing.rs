@@ -68,7 +68,9 @@ pub(super) fn mixture(chain: &RegimeSwitching, maturity: f64) -> Option<NormalMi
         let log_growth =
             chain.spreads[first] * before + chain.spreads[second] * after + log_discount;
         let variance = chain.sigmas[first].powi(2) * before + chain.sigmas[second].powi(2) * after;
-        NormalTerm { log_weight: log_probability - log_growth, log_growth, variance, coarse_share }
+        let log_weight = log_probability - log_growth;
+        let log_growth = log_growth + chain.drifts[first] * before + chain.drifts[second] * after;
+        NormalTerm { log_weight, log_growth, variance, coarse_share }
     };
     let switched = tanh_sinh(32).filter(|_| rate > 0.0).map(|node| {
         let times = [node.from_start, node.from_end].map(|share| share * maturity);

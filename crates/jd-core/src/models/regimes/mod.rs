@@ -48,6 +48,8 @@ pub struct RegimeSwitching {
     /// By rows, with a diagonal that makes each add up to 0.
     generator: Vec<f64>,
     spreads: Vec<f64>,
+    /// Growth without discounting. Only a real-world law has any.
+    drifts: Vec<f64>,
     initial: usize,
     is_absorbing: bool,
     /// The regimes that can be reached, the initial one first.
@@ -74,15 +76,14 @@ impl RegimeSwitching {
         let count = sigmas.len();
         Domain::between(1.0, Self::MOST_REGIMES as f64)
             .check("the number of sigmas", count as f64)?;
-        Domain::between(0.0, (count - 1) as f64).check("initial_regime", initial_regime as f64)?;
         Error::check_length("generator", count, generator.len())?;
         generator.iter().try_for_each(|row| {
             Error::check_length("each row of generator", count, row.as_ref().len())
         })?;
         let given: Vec<f64> = generator.iter().flat_map(|row| row.as_ref()).copied().collect();
         let is_absorbing = count == 2 && initial_regime == 0 && given[2] == 0.0;
-        let chain = Self::unchecked(sigmas.to_vec(), given.clone(), initial_regime, is_absorbing)
-            .checked()?;
+        let chain = Self::unchecked(sigmas.to_vec(), given.clone(), is_absorbing)
+            .with_initial_regime(initial_regime)?;
         for row in 0..count {
             let (given, needed) = (given[row * (count + 1)], chain.rate(row, row));
             if (given - needed).abs() > 1e-9 * needed.abs() || given.is_nan() {
@@ -104,6 +105,15 @@ impl RegimeSwitching {
     /// Makes every rate of the generator a parameter, even if the chain is absorbing.
     pub fn with_free_generator(self) -> Self {
         Self { is_absorbing: false, ..self }
+    }
+
+    /// The same chain, with the same parameters, from another regime.
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] if there is no such regime.
+    pub fn with_initial_regime(self, regime: usize) -> Result<Self, Error> {
+        Domain::between(0.0, (self.count() - 1) as f64).check("initial_regime", regime as f64)?;
+        Self { initial: regime, ..self }.checked()
     }
 
     /// Sets each regime's spread over the market's interest rate. It both discounts the payoff and
@@ -139,17 +149,13 @@ impl RegimeSwitching {
         self.initial
     }
 
-    fn unchecked(
-        sigmas: Vec<f64>,
-        generator: Vec<f64>,
-        initial: usize,
-        is_absorbing: bool,
-    ) -> Self {
+    fn unchecked(sigmas: Vec<f64>, generator: Vec<f64>, is_absorbing: bool) -> Self {
         Self {
             spreads: vec![0.0; sigmas.len()],
+            drifts: vec![0.0; sigmas.len()],
             sigmas,
             generator,
-            initial,
+            initial: 0,
             is_absorbing,
             reachable: (0..2).collect(),
         }
@@ -184,8 +190,8 @@ impl RegimeSwitching {
         self.generator[from * self.count() + to]
     }
 
-    /// The entries of the generator that are parameters.
-    fn free_rates(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+    /// The entries of the generator that are parameters, as `(from, to)` and in their order.
+    pub fn free_rates(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let (count, rows) = (self.count(), if self.is_absorbing { 1 } else { self.count() });
         (0..rows).flat_map(move |from| {
             (0..count).filter(move |&to| to != from).map(move |to| (from, to))
@@ -201,12 +207,14 @@ impl RegimeSwitching {
     fn exponent<R: Real>(&self, regime: usize, z: Complex<R>) -> Complex<R> {
         brownian(z) * (0.5 * self.sigmas[regime] * self.sigmas[regime])
             + (z - 1.0) * self.spreads[regime]
+            + z * self.drifts[regime]
     }
 
     /// The closed form, where it applies. `ENVELOPE` drops the phase of each regime's exponent,
     /// which can only raise the modulus of their mixture.
     fn closed_form<const ENVELOPE: bool>(&self, maturity: f64) -> Option<Absorbing<'_, ENVELOPE>> {
-        (self.is_absorbing && self.rate(0, 1) > 0.0).then_some(Absorbing { chain: self, maturity })
+        (self.is_absorbing && self.initial == 0 && self.rate(0, 1) > 0.0)
+            .then_some(Absorbing { chain: self, maturity })
     }
 
     /// The logarithm of the discounted transform.
@@ -236,7 +244,7 @@ impl RegimeSwitching {
 impl Default for RegimeSwitching {
     /// The absorbing chain from a volatility of 0.1 to 0.3, at a rate of 1.
     fn default() -> Self {
-        Self::unchecked(vec![0.1, 0.3], vec![-1.0, 1.0, 0.0, 0.0], 0, true)
+        Self::unchecked(vec![0.1, 0.3], vec![-1.0, 1.0, 0.0, 0.0], true)
     }
 }
 

@@ -45,18 +45,24 @@ impl RealWorldRsjd {
 
     /// `ln E[exp(i u ln(S_T / S_0))]` under the real-world measure, `horizon` years ahead.
     pub fn log_return_cf(&self, u: Complex64, horizon: f64) -> Complex64 {
-        // A spread adds s (iu − 1) to a regime's exponent; a drift adds μ iu, with no discounting.
-        let mut chain = RegimeSwitching {
-            spreads: self.drifts.clone(),
-            is_absorbing: false,
+        self.less_growth(0.0).log_cf(u, horizon)
+    }
+
+    /// `ln(E[S_T] / S_0) / T`, over a horizon above 0.
+    pub fn growth_rate(&self, horizon: f64) -> f64 {
+        self.log_return_cf(-Complex64::I, horizon).re / horizon
+    }
+
+    /// The law of the log return less `rate` a year. It keeps the promise `E[e^X] = 1` only at the
+    /// horizon whose [`Self::growth_rate`] that is, so it is for `jd-credit` alone.
+    #[doc(hidden)]
+    pub fn less_growth(&self, rate: f64) -> impl CharacteristicFunction + use<> {
+        let chain = RegimeSwitching {
+            spreads: vec![0.0; self.drifts.len()],
+            drifts: self.drifts.iter().map(|drift| drift - rate).collect(),
             ..self.model.continuous().clone()
         };
-        let count = chain.count();
-        self.drifts
-            .iter()
-            .enumerate()
-            .for_each(|(regime, drift)| chain.generator[regime * (count + 1)] += drift);
-        chain.log_transform(u, horizon) + self.model.jumps().log_cf(u, horizon)
+        Rsjd::new(chain, self.model.jumps().clone())
     }
 
     /// The kernel `θ = (r + s − μ) / σ` of the regime-switching Esscher measure in each regime, at
