@@ -3,12 +3,13 @@
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&[&str]; 7] = [
+const LAYERS: [&[&str]; 8] = [
     &["jd-math"],
     &["jd-core"],
     &["jd-fourier", "jd-mc"],
     &["jd-rates"],
     &["jd-calib"],
+    &["jd-credit"],
     &["jd-io"],
     &["jd-cli"],
 ];

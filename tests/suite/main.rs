@@ -1,8 +1,10 @@
 //! Tests across the crates. They share one binary, which links once.
 
 mod calibration;
+mod credit;
 mod entropy;
 mod global_fits;
+mod history;
 mod induction;
 mod layering;
 mod models;

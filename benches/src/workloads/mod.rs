@@ -5,6 +5,7 @@ mod chain;
 mod curve_fit;
 mod entropy;
 mod grid;
+mod history;
 mod implied_vol;
 mod paths;
 mod pricing;
@@ -22,7 +23,7 @@ pub(crate) struct Workload {
     pub(crate) run: fn(Option<&Peers>) -> Outcome<Table>,
 }
 
-pub(crate) const ALL: [Workload; 13] = [
+pub(crate) const ALL: [Workload; 16] = [
     Workload { name: "W1: 500 Bates calls to 1e-8, at spot 100", run: pricing::bates },
     Workload { name: "W1 under RSJD", run: pricing::rsjd },
     Workload { name: "W1 under CGMY", run: pricing::cgmy },
@@ -39,6 +40,9 @@ pub(crate) const ALL: [Workload; 13] = [
     Workload { name: "Rates: Vasicek fitted to 30 Treasury prices", run: curve_fit::vasicek },
     Workload { name: "Rates: CIR fitted to the same", run: curve_fit::cir },
     Workload { name: "Rates: jump-Vasicek fitted to the same", run: curve_fit::jump_vasicek },
+    Workload { name: "History: W7, Merton fitted to 5,000 returns", run: history::merton },
+    Workload { name: "History: Duan's fit to 253 values of equity", run: history::duan },
+    Workload { name: "History: RSJD fitted to the same firm", run: history::regimes },
 ];
 
 fn named_values(model: &impl Parameters) -> Map<String, Value> {

@@ -122,6 +122,43 @@ pub enum Error {
     #[error("no path ends beyond any quote's strike; check the spot and the model's volatility")]
     #[non_exhaustive]
     NoQuoteReached,
+
+    /// Under the model a return depends on more than a regime.
+    #[error(
+        "this model's returns have no density of their own: estimation takes a Lévy model, regime-switching or rsjd, without stochastic variance, contagion or time buckets"
+    )]
+    #[non_exhaustive]
+    NoDensity,
+
+    /// A series has no more observations than there are parameters to estimate.
+    #[error("the series has too few steps ({observations}) to estimate {parameters} parameters")]
+    #[non_exhaustive]
+    TooShort {
+        /// The number of returns, or of changes of the rate.
+        observations: usize,
+        /// The number of free parameters.
+        parameters: usize,
+    },
+
+    /// Every step of a series is the same.
+    #[error("every step of the series is the same, so it has no volatility to estimate")]
+    #[non_exhaustive]
+    NoVariation,
+
+    /// The likelihood is 0, infinite or out of reach at every start.
+    #[error(
+        "the likelihood cannot be computed: a volatility is 0, or the values are far from the data"
+    )]
+    #[non_exhaustive]
+    NoLikelihood,
+
+    /// A setting does not apply to the model.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    Unsuitable {
+        /// Why, and what would.
+        reason: &'static str,
+    },
 }
 
 impl Error {

@@ -1,5 +1,5 @@
-//! Fits of any model with a characteristic function to a surface of option quotes, and of short-rate
-//! models to a yield curve.
+//! Fits of any model with a characteristic function to a surface of option quotes, of short-rate
+//! models to a yield curve, and of either to history.
 //!
 //! ```
 //! use jd_calib::{Calibrator, Quote, Surface};
@@ -24,6 +24,8 @@
 //!
 //! A [`CurveCalibrator`] does the same for a short rate and [`CurveQuotes`].
 //!
+//! An [`Estimator`] maximises the likelihood of [`Returns`] or of a [`RateHistory`].
+//!
 //! Weighted Monte Carlo matches what a fit leaves over. A [`SurfaceReweighter`] simulates a model,
 //! reweights its paths to a surface, and prices exotics on them. A [`Reweighter`] does the same for
 //! any table of payoffs and [`Target`]s.
@@ -31,6 +33,7 @@
 mod curves;
 mod entropy;
 mod error;
+mod history;
 mod optimise;
 mod options;
 mod report;
@@ -46,6 +49,11 @@ pub use entropy::{
     WeightedQuote, WeightedSurface, Weights,
 };
 pub use error::Error;
+#[doc(hidden)]
+pub use history::implied;
+pub use history::{
+    EstimationMethod, Estimator, HistoryFit, JumpDensity, Penalty, RateHistory, Returns,
+};
 pub use optimise::StopReason;
 pub use options::{
     BidAsk, Calibrator, Chain, ChainReader, ExpiryFit, Fit, Objective, Optimizer, Quote, QuoteFit,

@@ -51,9 +51,10 @@ impl ParameterFit {
         self.status
     }
 
-    /// The standard error, in the parameter's own units, from `s² (JᵀJ)⁻¹`.
+    /// The standard error, in the parameter's own units, from `s² (JᵀJ)⁻¹`, or for a likelihood from
+    /// its curvature.
     ///
-    /// It takes the residuals as independent. Those of neighbouring quotes seldom are, so read it
+    /// The first takes the residuals as independent. Those of neighbouring quotes seldom are, so read it
     /// as a lower limit. It is `None` for a parameter that is fixed, on a bound, or not determined
     /// by the data; a [`Warning`] gives the reason for the last two.
     pub fn standard_error(&self) -> Option<f64> {
@@ -134,6 +135,39 @@ pub enum Warning {
         /// The rate's variance per year today, `σ² + h E[J²]`, for a Gaussian diffusion.
         variance: Option<f64>,
     },
+    /// The floor, not the data, decided a volatility.
+    #[non_exhaustive]
+    OnFloor {
+        /// The parameter.
+        name: String,
+        /// The floor.
+        floor: f64,
+    },
+    /// The fitted density of a model without a diffusion has a spike that is narrower than the floor.
+    #[non_exhaustive]
+    Spike {
+        /// The floor.
+        floor: f64,
+    },
+    /// Over a tenth of the steps show no change at all.
+    #[non_exhaustive]
+    ManyTies {
+        /// The number of such steps.
+        ties: usize,
+        /// The number of all steps.
+        observations: usize,
+    },
+    /// Rates of 0 were raised, since a square-root model has no density there.
+    #[non_exhaustive]
+    ZeroRates {
+        /// How many.
+        count: usize,
+        /// Their new value.
+        taken_as: f64,
+    },
+    /// A short rate estimated from history reverts to its real-world level.
+    #[non_exhaustive]
+    RealWorldLevel,
     /// The fitted model breaks a condition that is reported and never enforced.
     Condition(Diagnostic),
 }
@@ -143,7 +177,7 @@ impl fmt::Display for Warning {
         match self {
             Self::NotConverged { reason } => write!(formatter, "the fit did not converge: {reason}"),
             Self::ActiveBound { name, status, bound } => {
-                write!(formatter, "{name} is {status}, {}, and has no standard error", Readable(*bound))
+                write!(formatter, "{name} is {status}, {:#}, and has no standard error", Readable(*bound))
             }
             Self::NoEffect { names } => write!(
                 formatter,
@@ -172,6 +206,11 @@ impl fmt::Display for Warning {
                 let total = variance.map_or(", with sigma^2 times the rate under CIR".to_owned(), |variance| format!(", here {:.4}", Readable(variance)));
                 write!(formatter, "a curve identifies little more than the total variance sigma^2 + h gamma^2 (h is jump_intensity and gamma jump_vol{total}), so it cannot tell jumps from diffusion; take the jumps from options or history")
             }
+            Self::OnFloor { name, floor } => write!(formatter, "{name} is on the volatility floor, {:.4}: the likelihood would rise further as it shrinks, often without limit, so the floor decides this fit and not the data", Readable(*floor)),
+            Self::Spike { floor } => write!(formatter, "the fitted density has a spike narrower than the volatility floor, {:.4}, so the floor decides this fit and its log-likelihood means little", Readable(*floor)),
+            Self::ManyTies { ties, observations } => write!(formatter, "{ties} of the {observations} steps show no change, which a continuous law cannot give; a fit may take them for a low volatility and the other steps for jumps, so try longer steps too"),
+            Self::ZeroRates { count, taken_as } => write!(formatter, "a square-root model has no density at a rate of 0, so {count} such {} taken as {:.3}, a quarter of the least change", if *count == 1 { "rate was" } else { "rates were" }, Readable(*taken_as)),
+            Self::RealWorldLevel => formatter.write_str("theta is the real-world level; bond prices rest on another, which holds a risk premium, so fit a curve before pricing"),
             Self::Condition(diagnostic) => diagnostic.fmt(formatter),
         }
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, value_parser};
 use jd_core::{Barrier, BarrierKind, Curve, Domain, Market, OptionType};
-use jd_io::{Source, SurfaceFile, SurfaceReader};
+use jd_io::{RateUnit, Source, SurfaceFile, SurfaceReader};
 
 use crate::{Failure, Outcome};
 
@@ -45,6 +45,16 @@ impl Common {
 
     pub(crate) fn out_has_extension(&self, extension: &str) -> bool {
         self.out.as_deref().is_some_and(|path| crate::output::has_extension(path, extension))
+    }
+
+    /// Refuses an `--out` that names a CSV file, for this reason.
+    pub(crate) fn refuse_csv(&self, reason: &str) -> Outcome {
+        if self.out_has_extension("csv") {
+            return Err(Failure::bad_input(format!(
+                "{reason}, but --out names a CSV file; choose another name"
+            )));
+        }
+        Ok(())
     }
 
     /// Refuses an `--out` that would replace an input.
@@ -98,6 +108,28 @@ impl From<Kind> for OptionType {
             Kind::Put => Self::Put,
         }
     }
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum UnitName {
+    Decimal,
+    Percent,
+}
+
+impl From<UnitName> for RateUnit {
+    fn from(name: UnitName) -> Self {
+        match name {
+            UnitName::Decimal => Self::Decimal,
+            UnitName::Percent => Self::Percent,
+        }
+    }
+}
+
+/// A remark if a rate is more likely a percentage than a decimal.
+pub(crate) fn doubt(name: &str, rate: f64) -> Option<String> {
+    let decimal = jd_math::text::Readable(rate / 100.0);
+    (rate.abs() > DOUBTFUL_RATE)
+        .then(|| format!("{name} {rate} looks like a percentage: for {rate}% give {decimal:#}"))
 }
 
 /// The interest rate and the dividend yield.

@@ -86,8 +86,8 @@ impl From<jd_rates::Error> for Failure {
 impl From<jd_calib::Error> for Failure {
     fn from(error: jd_calib::Error) -> Self {
         use jd_calib::Error::{
-            Core, Infeasible, NoModelVolatility, NoQuoteReached, Pricing, Rates, Simulation,
-            WeightsNotConverged,
+            Core, Infeasible, NoLikelihood, NoModelVolatility, NoQuoteReached, Pricing, Rates,
+            Simulation, WeightsNotConverged,
         };
         match error {
             Core(error) => error.into(),
@@ -97,10 +97,24 @@ impl From<jd_calib::Error> for Failure {
                 .with_hints(["narrow a --bound, or --fix a parameter".to_owned()]),
             Simulation(error) => error.into(),
             Pricing(_)
+            | NoLikelihood { .. }
             | NoModelVolatility { .. }
             | Infeasible { .. }
             | NoQuoteReached { .. }
             | WeightsNotConverged { .. } => Self::no_answer(error),
+            _ => Self::bad_input(error),
+        }
+    }
+}
+
+impl From<jd_credit::Error> for Failure {
+    fn from(error: jd_credit::Error) -> Self {
+        use jd_credit::Error::{Core, Estimation, NoAssets, NotAccurate, Transform};
+        match error {
+            Core(error) => error.into(),
+            Transform(error) => error.into(),
+            Estimation(error) => error.into(),
+            NotAccurate { .. } | NoAssets { .. } => Self::no_answer(error),
             _ => Self::bad_input(error),
         }
     }

@@ -15,7 +15,8 @@ use arguments::Common;
 use commands::Command;
 use failure::Failure;
 
-/// Fit jump-diffusion models to option quotes and yield curves, and price and simulate with them.
+/// Fit jump-diffusion models to option quotes, yield curves and history; price, simulate and measure
+/// credit risk with them.
 ///
 /// Time is in years. Rates and volatilities are decimals: 0.05 means 5%. A file may be `-` for
 /// standard input, or `example:NAME`. The exit code is 0 when done, 1 for valid input without an

@@ -18,7 +18,16 @@ pub(crate) struct Report {
 impl Report {
     /// Sends the result to `--out` if there is one, and to standard output otherwise.
     pub(crate) fn deliver(self, common: &Common) -> Outcome {
+        if common.json {
+            common.refuse_csv("--json writes JSON")?;
+        }
         self.send(common.wants_json(), common.out.as_deref())
+    }
+
+    /// The same, with `rows` in place of the text if `--out` names a CSV file.
+    pub(crate) fn deliver_rows(self, rows: &[Value], common: &Common) -> Outcome {
+        let text = if common.out_has_extension("csv") { csv(rows) } else { self.text };
+        Self { text, ..self }.deliver(common)
     }
 
     pub(crate) fn send(mut self, as_json: bool, out: Option<&Path>) -> Outcome {
@@ -57,7 +66,7 @@ pub(crate) fn tell(label: &str, message: &str) {
     let _ = writeln!(io::stderr(), "{label}: {message}");
 }
 
-/// Objects of numbers with the same keys, as rows. Nested keys are joined by points, and a missing
+/// Objects with the same keys, as rows. Nested keys and places in a list are joined by points, and a missing
 /// number is an empty cell.
 pub(crate) fn csv(entries: &[Value]) -> String {
     fn cells(path: &str, value: &Value) -> Vec<(String, String)> {
@@ -71,6 +80,11 @@ pub(crate) fn csv(entries: &[Value]) -> String {
                     )
                 })
                 .collect(),
+            Value::Array(list) => (0..)
+                .zip(list)
+                .flat_map(|(place, value): (usize, _)| cells(&format!("{path}.{place}"), value))
+                .collect(),
+            Value::String(text) => vec![(path.to_owned(), jd_io::csv_text(text))],
             Value::Null => vec![(path.to_owned(), String::new())],
             number => vec![(path.to_owned(), number.to_string())],
         }

@@ -1,6 +1,7 @@
-//! Options to price, one JSON object a line.
+//! Options or debts to price, one JSON object a line.
 
 use jd_core::{AnyModel, Curve, Expiry, Market};
+use jd_credit::Firm;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
@@ -31,6 +32,31 @@ impl PriceRequest {
     /// The market at the option's maturity.
     pub fn expiry(&self) -> &Expiry {
         &self.expiry
+    }
+}
+
+/// A firm with the model and maturity at which to value it.
+#[derive(Clone, Debug)]
+pub struct CreditRequest {
+    model: AnyModel,
+    firm: Firm,
+    maturity: f64,
+}
+
+impl CreditRequest {
+    /// The model of the assets.
+    pub fn model(&self) -> &AnyModel {
+        &self.model
+    }
+
+    /// The firm, with its interest rate.
+    pub fn firm(&self) -> &Firm {
+        &self.firm
+    }
+
+    /// The years until the debt is due.
+    pub fn maturity(&self) -> f64 {
+        self.maturity
     }
 }
 
@@ -75,14 +101,27 @@ impl<T> BatchLine<T> {
 /// # Ok::<(), jd_io::Error>(())
 /// ```
 pub fn read_price_batch(document: &Document) -> impl Iterator<Item = BatchLine<PriceRequest>> {
+    read_batch(document, price_request)
+}
+
+/// The same for firms. Each line has `model`, `asset_value`, `debt` and `maturity`, and optionally `id`,
+/// `rate` and `default_point`, a fraction of the debt.
+pub fn read_credit_batch(document: &Document) -> impl Iterator<Item = BatchLine<CreditRequest>> {
+    read_batch(document, credit_request)
+}
+
+fn read_batch<T>(
+    document: &Document,
+    read: fn(Fields) -> Result<T, Error>,
+) -> impl Iterator<Item = BatchLine<T>> {
     (1..).zip(document.text().lines()).filter(|(_, text)| !text.trim().is_empty()).map(
-        |(line, text)| {
+        move |(line, text)| {
             // The id is kept as written, so that no digit of a long one is lost.
             let id = serde_json::from_str::<Identified<'_>>(text)
                 .ok()
                 .filter(|_| text.trim_start().starts_with('{'))
                 .and_then(|line| line.id);
-            let request = fields(text).and_then(price_request);
+            let request = fields(text).and_then(read);
             let request = request.map_err(|error| error.in_origin(document.name()).at_line(line));
             BatchLine { line, id: id.map_or("null", RawValue::get).to_owned(), request }
         },
@@ -102,16 +141,29 @@ fn fields(text: &str) -> Result<Fields, Error> {
     Fields::new(json::parse(text)?, "each line")
 }
 
-fn price_request(mut fields: Fields) -> Result<PriceRequest, Error> {
+fn model(fields: &mut Fields) -> Result<AnyModel, Error> {
     let file = match fields.require("model")? {
         Value::String(name) if name.starts_with("example:") => ModelFile::from_argument(&name)?,
         Value::String(inline) => ModelFile::from_inline(&inline)?,
         object => ModelFile::from_value(object)?,
     };
+    file.model().cloned()
+}
+
+fn credit_request(mut fields: Fields) -> Result<CreditRequest, Error> {
+    let model = model(&mut fields)?;
+    let firm = Firm::new(fields.number("asset_value")?, fields.number("debt")?)?
+        .with_rates(Curve::flat(fields.optional_number("rate")?.unwrap_or(0.0))?)
+        .with_default_fraction(fields.optional_number("default_point")?.unwrap_or(1.0))?;
+    Ok(CreditRequest { model, firm, maturity: fields.number("maturity")? })
+}
+
+fn price_request(mut fields: Fields) -> Result<PriceRequest, Error> {
+    let model = model(&mut fields)?;
     let market = Market::new(fields.number("spot")?)?
         .with_rates(Curve::flat(fields.optional_number("rate")?.unwrap_or(0.0))?)
         .with_dividends(Curve::flat(fields.optional_number("dividend")?.unwrap_or(0.0))?);
     let (strike, expiry) = (fields.number("strike")?, market.expiry(fields.number("maturity")?)?);
     expiry.log_strike(strike)?;
-    Ok(PriceRequest { model: file.model()?.clone(), strike, expiry })
+    Ok(PriceRequest { model, strike, expiry })
 }

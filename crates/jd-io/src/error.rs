@@ -48,6 +48,12 @@ impl From<jd_calib::Error> for Error {
     }
 }
 
+impl From<jd_credit::Error> for Error {
+    fn from(error: jd_credit::Error) -> Self {
+        Self::new(error)
+    }
+}
+
 impl From<jd_mc::Error> for Error {
     fn from(error: jd_mc::Error) -> Self {
         Self::new(error)

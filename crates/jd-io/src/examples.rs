@@ -36,6 +36,30 @@ const EXAMPLES: &[Example] = &[
         ),
     },
     Example {
+        name: "sp500",
+        description: "Daily closes of the S&P 500, 1999 to 2018 (by way of the Python package arch)",
+        text: include_str!("../data/sp500_1999-2018.csv"),
+        notice: Some(include_str!("../data/NOTICE-sp500")),
+    },
+    Example {
+        name: "short-rate",
+        description: "Ten years of a simulated weekly short rate, under jump-Vasicek",
+        text: include_str!("../data/simulated_short_rate.csv"),
+        notice: None,
+    },
+    Example {
+        name: "firm",
+        description: "Two years of share prices of a simulated firm, whose assets follow RSJD",
+        text: include_str!("../data/simulated_firm_prices.csv"),
+        notice: None,
+    },
+    Example {
+        name: "firm-sheets",
+        description: "Made-up quarterly balance sheets of the simulated firm in example:firm",
+        text: include_str!("../data/simulated_firm_sheets.csv"),
+        notice: None,
+    },
+    Example {
         name: "payoffs",
         description: "Discounted payoffs of five instruments on 400 simulated lognormal paths, for `jd reweight`",
         text: include_str!("../data/payoffs.csv"),

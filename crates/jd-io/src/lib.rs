@@ -1,5 +1,5 @@
-//! Users' files in, checked values out: model files, quote tables, yield curves, batches of options, and tables of
-//! payoffs and targets.
+//! Users' files in, checked values out: model files, quote tables, yield curves, histories of prices and
+//! rates, balance sheets, batches, and tables of payoffs and targets.
 //!
 //! ```
 //! use jd_io::{ModelFile, Source, SurfaceReader};
@@ -23,16 +23,18 @@ mod json;
 mod model;
 mod output;
 mod paths;
+mod series;
 mod source;
 mod surface;
 mod table;
 
-pub use batch::{BatchLine, PriceRequest, read_price_batch};
+pub use batch::{BatchLine, CreditRequest, PriceRequest, read_credit_batch, read_price_batch};
 pub use curve::{CurveFile, CurveKind, CurveReader, RateUnit};
 pub use error::Error;
 pub use examples::Example;
 pub use model::ModelFile;
-pub use output::write_whole;
+pub use output::{csv_text, write_whole};
 pub use paths::{PayoffFile, TargetFile, read_weights, weights_csv, write_paths};
+pub use series::{FirmFile, FirmSeries, SeriesFile, SeriesKind, SeriesReader};
 pub use source::{Document, Source};
 pub use surface::{DropReason, DroppedRow, SurfaceFile, SurfaceReader};

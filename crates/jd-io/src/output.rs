@@ -54,3 +54,17 @@ fn replace(path: &Path, write: impl FnOnce(&fs::File) -> io::Result<()>) -> io::
     file.persist(target)?;
     Ok(())
 }
+
+/// A user's text as one cell of a CSV file, which no spreadsheet takes for a formula.
+///
+/// ```
+/// assert_eq!(jd_io::csv_text("=1+1, \"A\""), r#""'=1+1, ""A""""#);
+/// ```
+pub fn csv_text(text: &str) -> String {
+    let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+    if text.contains([',', ';', '"', '\t', '\n', '\r']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
+}

@@ -24,7 +24,7 @@ const PAPERS: [Paper; 4] = [
         compare: svjd::compare,
     },
     Paper {
-        title: "Radnev (2012), chapter 5 and Tables 4.2 and 4.3",
+        title: "Radnev (2012), the regime-switching jump-diffusion",
         table: include_str!("../../exhibits/radnev.csv"),
         compare: radnev::compare,
     },

@@ -1,7 +1,8 @@
-//! Options under the regime-switching jump-diffusion.
+//! Options and debt under the regime-switching jump-diffusion.
 
 use jd_calib::{Calibrator, Quote, Surface};
 use jd_core::{Curve, Expiry, Market, OptionPrices, OptionType, Parameters, Rsjd};
+use jd_credit::{CreditPricer, Firm};
 use jd_fourier::{Fft, FftForm, Method, Pricer};
 
 use super::row::{Comparison, Row};
@@ -15,6 +16,10 @@ const ACCURACY: f64 = 1e-12;
 fn model(row: &Row) -> Outcome<Rsjd> {
     Ok(Rsjd::default()
         .with_values(&NAMES.iter().map(|name| row.input(name)).collect::<Outcome<Vec<_>>>()?)?)
+}
+
+fn firm(row: &Row) -> Outcome<Firm> {
+    Ok(Firm::new(row.input("asset_value")?, row.input("debt")?)?)
 }
 
 fn expiry(row: &Row) -> Outcome<Expiry> {
@@ -51,6 +56,15 @@ pub(super) fn compare(row: &Row, rows: &[Row]) -> Outcome<Vec<Comparison>> {
             lookup_errors(row).map(|errors| errors.iter().sum::<f64>() / errors.len() as f64)?,
             1e-8,
         ),
+        "credit_spread" => {
+            let claims = CreditPricer::default().value(
+                &firm(row)?.with_rates(Curve::flat(row.input("rate")?)?),
+                &model(row)?,
+                row.input("maturity")?,
+            )?;
+            row.compare(claims.spread().value(), ACCURACY)
+        }
+        "leverage" => row.compare(firm(row).map(|firm| firm.face() / firm.assets())?, ACCURACY),
         "sigma_y" => implied_jump_vol(row, rows)?,
         other => return Err(format!("unknown quantity `{other}`").into()),
     }];

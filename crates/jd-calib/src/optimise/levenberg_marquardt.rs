@@ -14,7 +14,7 @@ use super::Valley;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StopReason {
-    /// No step inside the bounds lowers the objective by a measurable share.
+    /// No step inside the bounds improves the objective measurably.
     Minimum,
     /// The residuals are as small as the error of the model's own values.
     ExactFit,
@@ -25,7 +25,7 @@ pub enum StopReason {
 }
 
 impl StopReason {
-    /// Whether the result is a minimum, local at least.
+    /// Whether the result is an optimum, local at least.
     pub fn is_converged(self) -> bool {
         matches!(self, Self::Minimum | Self::ExactFit)
     }
@@ -34,7 +34,7 @@ impl StopReason {
 impl fmt::Display for StopReason {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(match self {
-            Self::Minimum => "no step lowers the error further",
+            Self::Minimum => "no step improves the fit further",
             Self::ExactFit => "the model matches the data to numerical accuracy",
             Self::Stalled => "every step towards a better fit failed",
             Self::IterationLimit => "the iteration limit was reached",
@@ -83,7 +83,7 @@ pub(crate) struct Solution {
 }
 
 /// The farthest that a coordinate moves in one step: a factor of about 2.7 in a parameter.
-const LONGEST_STEP: f64 = 1.0;
+pub(super) const LONGEST_STEP: f64 = 1.0;
 
 /// Minimises the sum of squares from `start`, which is inside `bounds`.
 ///

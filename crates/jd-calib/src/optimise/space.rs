@@ -180,6 +180,14 @@ impl Space {
         values
     }
 
+    /// The allowed value of one parameter that is nearest to `value`.
+    pub(crate) fn nearest(&self, index: usize, value: f64) -> f64 {
+        self.axes
+            .iter()
+            .find(|axis| axis.index == index)
+            .map_or(self.values[index], |axis| axis.clamp(value))
+    }
+
     /// The point of the model's own values.
     pub(crate) fn given_start(&self) -> Vec<f64> {
         self.point_of(&self.values)

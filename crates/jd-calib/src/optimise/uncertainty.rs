@@ -3,7 +3,7 @@
 use jd_core::Parameter;
 use jd_math::dense::{Matrix, SingularDirection, norm};
 
-use super::{Solution, Space};
+use super::{Evaluation, Solution, Space};
 use crate::{ParameterFit, ParameterStatus, Warning};
 
 /// A column this much shorter than the longest is within the error of the derivatives.
@@ -22,10 +22,42 @@ pub(crate) fn describe(
     space: &Space,
     solution: &Solution,
 ) -> (Vec<ParameterFit>, Vec<Warning>) {
-    let jacobian = &solution.evaluation.jacobian;
+    let Evaluation { jacobian, .. } = &solution.evaluation;
+    let has_spare = jacobian.rows() > jacobian.columns();
+    let scatter = |used: usize| {
+        has_spare.then(|| (solution.evaluation.cost() / (jacobian.rows() - used) as f64).sqrt())
+    };
+    let (fits, mut warnings) = describe_at(parameters, space, &solution.point, jacobian, scatter);
+    if !has_spare {
+        warnings.push(Warning::TooFewObservations {
+            observations: jacobian.rows(),
+            parameters: jacobian.columns(),
+        });
+    }
+    (fits, warnings)
+}
+
+/// The same at the peak of a log-likelihood whose observed information is `RᵀR`.
+pub(crate) fn describe_peak(
+    parameters: &[Parameter],
+    space: &Space,
+    point: &[f64],
+    root: &Matrix,
+) -> (Vec<ParameterFit>, Vec<Warning>) {
+    describe_at(parameters, space, point, root, |_| Some(1.0))
+}
+
+/// `scatter` gives `s` from the number of parameters that the data decide.
+fn describe_at(
+    parameters: &[Parameter],
+    space: &Space,
+    point: &[f64],
+    jacobian: &Matrix,
+    scatter: impl Fn(usize) -> Option<f64>,
+) -> (Vec<ParameterFit>, Vec<Warning>) {
     let mut fits: Vec<ParameterFit> = parameters.iter().map(ParameterFit::fixed).collect();
     let name = |column: usize| parameters[space.axes[column].index].name().to_owned();
-    let status = |column: usize| space.axes[column].status(solution.point[column]);
+    let status = |column: usize| space.axes[column].status(point[column]);
     let mut warnings = Vec::new();
 
     let lengths: Vec<f64> =
@@ -69,18 +101,11 @@ pub(crate) fn describe(
 
     let interior: Vec<usize> =
         effective.into_iter().filter(|&column| status(column) == ParameterStatus::Free).collect();
-    if jacobian.rows() <= jacobian.columns() {
-        warnings.push(Warning::TooFewObservations {
-            observations: jacobian.rows(),
-            parameters: jacobian.columns(),
-        });
-        return (fits, warnings);
-    }
-    let scatter = (solution.evaluation.cost() / (jacobian.rows() - interior.len()) as f64).sqrt();
+    let Some(scatter) = scatter(interior.len()) else { return (fits, warnings) };
     let directions = decompose(&interior);
     for (place, &column) in interior.iter().enumerate() {
         let axis = &space.axes[column];
-        let alone = scatter * axis.slope(solution.point[column]) / lengths[column];
+        let alone = scatter * axis.slope(point[column]) / lengths[column];
         fits[axis.index].standard_error =
             inflation(&directions, place).map(|factor| alone * factor);
     }

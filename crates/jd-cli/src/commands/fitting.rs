@@ -168,7 +168,7 @@ pub(super) fn deliver(
     let remedy = if stop_reason == StopReason::IterationLimit {
         "raise --max-iterations"
     } else {
-        "check the quotes with the worst errors"
+        "check the data that fit worst"
     };
     let failure = Failure::no_answer(format!(
         "the fit did not converge; {remedy}, fix a parameter, or give another --start"

@@ -1,9 +1,13 @@
 //! One module a command.
 
+mod batch;
 mod calibrate;
+mod credit;
 mod distribution;
+mod estimate;
 mod example;
 mod fitting;
+mod history;
 mod implied_vol;
 mod price;
 mod rates;
@@ -42,6 +46,16 @@ pub(crate) enum Command {
     #[command(subcommand)]
     Rates(Box<rates::Rates>),
 
+    /// Estimate a model from a history of prices or of short rates, or compare several
+    #[command(
+        after_help = "Examples:\n  jd estimate merton example:sp500 --out model.json\n  jd estimate rsjd example:sp500 --regimes 2 --method em --path days.csv\n  jd estimate compare example:short-rate --steps-per-year 52"
+    )]
+    Estimate(Box<estimate::Estimate>),
+
+    /// Value a firm's debt, and find its default probability from its assets or its share price
+    #[command(subcommand)]
+    Credit(Box<credit::Credit>),
+
     /// Find the path weights of least relative entropy that price some instruments
     #[command(
         after_help = "Example:\n  jd reweight example:payoffs example:targets --out weights.csv"
@@ -72,6 +86,8 @@ impl Command {
             Self::Price(command) => command.run(common),
             Self::Simulate(command) => command.run(common),
             Self::Rates(command) => command.run(common),
+            Self::Estimate(command) => command.run(common),
+            Self::Credit(command) => command.run(common),
             Self::Reweight(command) => command.run(common),
             Self::Distribution(command) => command.run(common),
             Self::ImpliedVol(command) => command.run(common),

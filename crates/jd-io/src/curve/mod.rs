@@ -10,6 +10,8 @@ use std::fmt;
 use jd_calib::CurveQuotes;
 use jd_core::Frequency;
 
+pub(crate) use points::{DOUBTFUL_RATE, IMPLAUSIBLE_RATE};
+
 use crate::table::iso_date;
 use crate::{Document, Error, Source};
 

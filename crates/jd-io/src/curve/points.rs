@@ -9,8 +9,8 @@ use crate::Error;
 use crate::table::Reading;
 
 /// Without a stated unit, a rate above these in size gets a warning or is refused.
-const DOUBTFUL_RATE: f64 = 0.2;
-pub(super) const IMPLAUSIBLE_RATE: f64 = 0.3;
+pub(crate) const DOUBTFUL_RATE: f64 = 0.2;
+pub(crate) const IMPLAUSIBLE_RATE: f64 = 0.3;
 const LEAST_FORWARD: f64 = -0.05;
 const IMPLAUSIBLE_DISCOUNT: f64 = 2.0;
 

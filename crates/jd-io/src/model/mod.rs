@@ -3,6 +3,7 @@
 mod catalogue;
 pub(crate) mod inline;
 mod keys;
+mod real_world;
 
 use std::path::Path;
 
@@ -182,15 +183,6 @@ impl ModelFile {
         Ok(Self { held, ..self })
     }
 
-    /// Sets the real-world growth rate per year, which pricing ignores.
-    ///
-    /// # Errors
-    /// If it is not finite.
-    pub fn with_drift(mut self, drift: f64) -> Result<Self, Error> {
-        self.content["drift"] = Domain::FINITE.check("drift", drift)?.into();
-        Ok(self)
-    }
-
     /// The model's own name, even if it was read by an alias.
     pub fn name(&self) -> &str {
         self.name
@@ -229,27 +221,6 @@ impl ModelFile {
             )));
         };
         Ok(model)
-    }
-
-    /// The model's paths with the file's `drifts` by regime, or else its `drift`. The file itself is
-    /// [`Simulable`] with risk-neutral paths.
-    ///
-    /// # Errors
-    /// If the file has neither.
-    pub fn real_world(&self) -> Result<Dynamics, Error> {
-        let by_regime = [&self.content, &self.content["continuous"]]
-            .into_iter()
-            .find_map(|part| keys::numbers(&part["drifts"]));
-        Ok(match (by_regime, self.drift()) {
-            (Some(drifts), _) => self.dynamics()?.with_regime_drifts(&drifts)?,
-            (None, Some(drift)) => self.dynamics()?.with_drift(drift)?,
-            (None, None) => return Err(Error::new("the model has no real-world `drift`")),
-        })
-    }
-
-    /// The real-world growth rate per year, if the file has one.
-    pub fn drift(&self) -> Option<f64> {
-        self.content["drift"].as_f64()
     }
 
     /// The file as JSON.

@@ -22,6 +22,14 @@ pub(crate) fn iso_date(text: &str) -> Result<Date, Error> {
     })
 }
 
+/// Whether a cell is a date in either order, and could not be a number.
+pub(crate) fn is_date(cell: &str) -> bool {
+    cell.parse::<f64>().is_err()
+        && [Order::MonthFirst, Order::DayFirst]
+            .into_iter()
+            .any(|order| parse(cell, order).is_some())
+}
+
 /// The date of each row.
 pub(crate) fn dates(rows: &[&Row], column: &Column) -> Result<Vec<Date>, Error> {
     let [month_first, day_first] = [Order::MonthFirst, Order::DayFirst].map(|order| {

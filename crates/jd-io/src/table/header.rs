@@ -18,7 +18,7 @@ const LONGEST_HEADER: usize = 1 << 20;
 pub(crate) struct Field(pub(crate) &'static [&'static str]);
 
 impl Field {
-    const NAMED_BY_USER: Self = Self(&[""]);
+    pub(crate) const NAMED_BY_USER: Self = Self(&[""]);
 
     pub(crate) fn name(self) -> &'static str {
         self.0[0]
@@ -122,6 +122,33 @@ impl Header {
                 "found no header line with a title such as {example}; the first line is {first}"
             ))
         })?;
+        header.keep_all()?;
+        Ok(header)
+    }
+
+    /// The same for a header with any of the fields, or with the title `own`. Every column is kept
+    /// under its title, and knows its field if it has one.
+    pub(super) fn find_titled(
+        text: &str,
+        fields: &[Field],
+        own: Option<&str>,
+    ) -> Result<Self, Error> {
+        let is_known = |title: &&str| {
+            recognise(title, fields).is_some() || own.is_some_and(|own| is_titled(title, own))
+        };
+        let mut header = Self::best(text, 1, |titles| titles.iter().filter(is_known).count()).ok_or_else(|| {
+            let (first, names) = (quoted(text.lines().next().unwrap_or_default()), list(fields.iter().map(|field| field.name())));
+            Error::new(format!("found no header line; the columns known are {names}, and the first line is {first}"))
+        })?;
+        header.keep_all()?;
+        for column in &mut header.columns {
+            (column.field, column.unit) = recognise(&column.name, fields)
+                .unwrap_or((column.field, column.name.contains('%').then_some(Unit::Percent)));
+        }
+        Ok(header)
+    }
+
+    fn keep_all(&mut self) -> Result<(), Error> {
         let column = |(position, title): (usize, &str)| Column {
             field: Field::NAMED_BY_USER,
             name: uncommented(title).to_owned(),
@@ -129,10 +156,9 @@ impl Header {
             position,
             slot: position,
         };
-        header.columns =
-            header.titles.iter().take(width(&header.titles)).enumerate().map(column).collect();
-        header.check_distinct().map_err(|error| error.at_line(header.line))?;
-        Ok(header)
+        self.columns =
+            self.titles.iter().take(width(&self.titles)).enumerate().map(column).collect();
+        self.check_distinct().map_err(|error| error.at_line(self.line))
     }
 
     pub(super) fn best_for(text: &str, fields: &[Field]) -> Option<Self> {
@@ -270,6 +296,11 @@ fn uncommented(title: &str) -> &str {
 /// The cells up to the last that is filled.
 fn width(record: &StringRecord) -> usize {
     record.len() - record.iter().rev().take_while(|cell| cell.is_empty()).count()
+}
+
+/// Whether a title is the one that a user asks for.
+pub(crate) fn is_titled(title: &str, wanted: &str) -> bool {
+    simplified(title) == simplified(wanted)
 }
 
 /// Titles are compared by their letters and digits, whatever the case.

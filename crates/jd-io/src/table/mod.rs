@@ -6,8 +6,8 @@ mod number;
 
 use csv::StringRecord;
 
-pub(crate) use date::{dates, iso_date};
-pub(crate) use header::{Column, Field, Unit};
+pub(crate) use date::{dates, is_date, iso_date};
+pub(crate) use header::{Column, Field, Unit, is_titled};
 
 use header::Header;
 use number::{DecimalMark, Spelling};
@@ -66,6 +66,15 @@ impl Table {
     /// The same for a header with the most of these titles, in any case. It keeps every column.
     pub(crate) fn read_named(document: &Document, names: &[&str]) -> Result<Self, Error> {
         Self::under(Header::find_named(document.text(), names)?, document)
+    }
+
+    /// The same for a header with any of `fields`, or with the title `own`. It keeps every column.
+    pub(crate) fn read_titled(
+        document: &Document,
+        fields: &[Field],
+        own: Option<&str>,
+    ) -> Result<Self, Error> {
+        Self::under(Header::find_titled(document.text(), fields, own)?, document)
     }
 
     /// Whether [`Self::read`] would find a header.

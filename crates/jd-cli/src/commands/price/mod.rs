@@ -18,7 +18,7 @@ use rows::{Job, Row};
 
 use super::model_json;
 use crate::arguments::{Carry, number_list};
-use crate::output::{self, Report};
+use crate::output::Report;
 use crate::{Common, Failure, Outcome};
 
 const MOST_PRICES: usize = 1_000_000;
@@ -62,12 +62,6 @@ pub(crate) struct Price {
 
 impl Price {
     pub(super) fn run(self, common: &Common) -> Outcome {
-        let wants_csv = common.out_has_extension("csv");
-        if wants_csv && (common.json || self.batch.is_some()) {
-            return Err(Failure::bad_input(
-                "--json and --batch write JSON, but --out names a CSV file; choose another name",
-            ));
-        }
         let (model, spot) = match (&self.batch, &self.model, self.spot) {
             (Some(path), ..) => {
                 return batch::run(&Source::from_argument(path), &self.method.pricer()?, common);
@@ -101,8 +95,11 @@ impl Price {
             .chain(job.warnings(&rows, common.wants_json()))
             .collect();
         let entries: Vec<Value> = rows.iter().map(|row| job.json(row)).collect();
-        let text = if wants_csv { output::csv(&entries) } else { job.text(&rows) };
-        Report { text, json: json!({ "model": model_json(&file)?, "prices": entries }), warnings }
-            .deliver(common)
+        Report {
+            text: job.text(&rows),
+            json: json!({ "model": model_json(&file)?, "prices": entries }),
+            warnings,
+        }
+        .deliver_rows(&entries, common)
     }
 }

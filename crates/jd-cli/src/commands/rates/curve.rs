@@ -6,6 +6,7 @@ use jd_io::{CurveFile, CurveKind, CurveReader, RateUnit, Source};
 use jd_rates::RatePricer;
 use serde_json::{Value, json};
 
+use crate::arguments::UnitName;
 use crate::{Common, Failure, Outcome};
 
 pub(super) const HELP: &str = "A table with the columns maturity and zero_rate, discount or par_yield; a US Treasury or Federal Reserve download; or svensson:beta0=..,beta1=..,beta2=..,beta3=..,tau1=..,tau2=..";
@@ -42,12 +43,6 @@ enum KindName {
     ParQuarterly,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum UnitName {
-    Decimal,
-    Percent,
-}
-
 /// A model that may have been shifted to a curve, and what to say about that.
 pub(crate) struct Shifted {
     pub(crate) model: ShortRate,
@@ -72,10 +67,7 @@ impl CurveFlags {
             KindName::ParAnnual => CurveKind::Par(Frequency::Annual),
             KindName::ParQuarterly => CurveKind::Par(Frequency::Quarterly),
         });
-        let unit = self.unit.map(|name| match name {
-            UnitName::Decimal => RateUnit::Decimal,
-            UnitName::Percent => RateUnit::Percent,
-        });
+        let unit = self.unit.map(RateUnit::from);
         let reader = kind.into_iter().fold(CurveReader::default(), CurveReader::with_kind);
         let reader = unit.into_iter().fold(reader, CurveReader::with_unit);
         Ok(self

@@ -13,7 +13,7 @@ use jd_core::{Frequency, ShortRate};
 
 pub(super) use curve::CurveFlags;
 
-use crate::arguments::DOUBTFUL_RATE;
+use crate::arguments::doubt;
 use crate::{Common, Outcome};
 
 #[derive(Debug, Subcommand)]
@@ -48,7 +48,7 @@ impl Rates {
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
-enum FrequencyName {
+pub(super) enum FrequencyName {
     #[value(alias = "1")]
     Annual,
     #[value(alias = "2")]
@@ -70,14 +70,7 @@ impl From<FrequencyName> for Frequency {
     }
 }
 
-/// A remark if a rate is more likely a percentage than a decimal.
-fn doubt(name: &str, rate: f64) -> Option<String> {
-    let decimal = jd_math::text::Readable(rate / 100.0);
-    (rate.abs() > DOUBTFUL_RATE)
-        .then(|| format!("{name} {rate} looks like a percentage: for {rate}% give {decimal:#}"))
-}
-
-/// The same for a model's own rates.
+/// A remark on each of a model's own rates that is more likely a percentage than a decimal.
 pub(super) fn doubts(model: &ShortRate) -> Vec<String> {
     // A level far off is plausible if it is approached slowly.
     let level = doubt("theta", model.fields().theta).filter(|_| model.drift(0.0).abs() > 0.03);

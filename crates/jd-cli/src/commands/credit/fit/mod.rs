@@ -1,0 +1,117 @@
+//! `jd credit fit`.
+
+mod report;
+
+use clap::Args;
+use jd_credit::FirmEstimator;
+use jd_io::{FirmFile, SeriesReader};
+use rayon::prelude::*;
+
+use report::Fitted;
+
+use crate::arguments::doubt;
+use crate::commands::fitting;
+use crate::commands::history::{Form, SearchFlags, SeriesFlags};
+use crate::{Common, Failure, Outcome};
+
+#[derive(Debug, Args)]
+pub(crate) struct Fit {
+    /// black-scholes, merton, regime-switching or rsjd; or a whole model (a file, or inline), to evaluate it
+    name: String,
+
+    /// A table with the columns date and close, as traded; with a column firm, many firms
+    prices: String,
+
+    /// A table with the columns date, shares and liabilities, and firm if the prices have it
+    #[arg(long, value_name = "FILE")]
+    balance_sheet: String,
+
+    /// Interest rate, continuously compounded, as a decimal
+    #[arg(long, allow_hyphen_values = true)]
+    rate: f64,
+
+    /// The asset value that counts as default a year ahead, as a fraction of the liabilities
+    #[arg(long, value_name = "FRACTION", allow_hyphen_values = true, default_value_t = 0.8)]
+    default_point: f64,
+
+    /// The face value of the one-year debt, as a fraction of the liabilities
+    #[arg(long, value_name = "FRACTION", allow_hyphen_values = true, default_value_t = 1.0)]
+    debt_face: f64,
+
+    /// Multiply the prices by this, to undo their adjustment for later splits
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    split_factor: Option<f64>,
+
+    /// The level of the default probabilities' intervals
+    #[arg(long, value_name = "LEVEL", allow_hyphen_values = true, default_value_t = 0.9)]
+    confidence: f64,
+
+    #[command(flatten)]
+    search: SearchFlags,
+
+    #[command(flatten)]
+    flags: SeriesFlags,
+}
+
+impl Fit {
+    pub(super) fn run(self, common: &Common) -> Outcome {
+        self.flags.protect(&self.name, common)?;
+        let form = self.search.form(&self.name)?;
+        let estimator = FirmEstimator::new(self.rate)
+            .with_face(self.debt_face)
+            .with_default_point(self.default_point)
+            .with_steps_per_year(self.flags.steps_per_year())
+            .with_confidence(self.confidence)
+            .with_estimator(self.search.estimator(&form, |_| true)?);
+        let (prices, sheets) =
+            (self.flags.read(&self.prices, common)?, self.flags.read(&self.balance_sheet, common)?);
+        let firms = self
+            .split_factor
+            .into_iter()
+            .fold(self.flags.reader(), SeriesReader::with_split_factor)
+            .read_firms(&prices, &sheets)?;
+        if let [firm] = &firms[..] {
+            common.refuse_csv("a fit writes its model (--path takes the table of dates)")?;
+            let fitted = self.fit(firm, &form, &estimator)?;
+            let mut report = fitted.report(prices.name())?;
+            report.warnings.extend(doubt("--rate", self.rate));
+            if fitted.fit.estimate().converged() {
+                self.flags.write_path(|| fitted.path())?;
+            }
+            return fitting::deliver(
+                report,
+                &fitted.file,
+                fitted.fit.estimate().stop_reason(),
+                common,
+            );
+        }
+        let mut results: Vec<_> =
+            firms.par_iter().map(|firm| self.fit(firm, &form, &estimator)).collect();
+        // A fault that every firm shares is one of the command.
+        let is_shared = |result: &Outcome<_>| matches!((result, &results[0]), (Err(own), Err(first)) if own.message == first.message);
+        if results.iter().all(is_shared) {
+            return results.swap_remove(0).map(drop);
+        }
+        report::deliver_many(&self, &firms, &results, common)
+    }
+
+    fn fit<'a>(
+        &'a self,
+        firm: &'a FirmFile,
+        form: &Form,
+        estimator: &FirmEstimator,
+    ) -> Outcome<Fitted<'a>> {
+        let (series, model) = (firm.series().map_err(Failure::bad_input)?, form.file.model()?);
+        let fit = if form.is_start {
+            estimator.fit_from(model, series.history())
+        } else {
+            estimator.fit(model, series.history())
+        }?;
+        Ok(Fitted {
+            command: self,
+            series,
+            file: form.file.clone().with_estimate(fit.estimate())?,
+            fit,
+        })
+    }
+}

@@ -1,0 +1,72 @@
+//! The error type.
+
+use jd_math::text::Readable;
+
+/// Why there is no value or no fit.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An input is invalid.
+    #[error(transparent)]
+    Core(#[from] jd_core::Error),
+
+    /// A transform could not be inverted, or the model does not suit first passage.
+    #[error(transparent)]
+    Transform(#[from] jd_fourier::Error),
+
+    /// The model could not be estimated.
+    #[error(transparent)]
+    Estimation(#[from] jd_calib::Error),
+
+    /// A value misses the relative tolerance.
+    #[error("cannot compute the {quantity} at maturity {} to {} of itself (it is {:.3} ± {:.2}); loosen the tolerance", Readable(*maturity), Readable(*tolerance), Readable(*value), Readable(*error))]
+    #[non_exhaustive]
+    NotAccurate {
+        /// What was asked for, in words.
+        quantity: &'static str,
+        /// The maturity.
+        maturity: f64,
+        /// The relative error allowed.
+        tolerance: f64,
+        /// The best value found.
+        value: f64,
+        /// Its absolute error.
+        error: f64,
+    },
+
+    /// The model has a spread over the interest rate in each regime.
+    #[error(
+        "a model with rate_spreads serves only for risk-neutral values at maturity; remove them"
+    )]
+    #[non_exhaustive]
+    OwnRates,
+
+    /// No assets reproduce the equity and its volatility in double precision.
+    #[error(
+        "no asset value and volatility reproduce this equity to 1e-9; check that equity and debt are in one unit, and the volatility a decimal"
+    )]
+    #[non_exhaustive]
+    NoAssets,
+
+    /// Two lists differ in length.
+    #[error("expected {expected} {name}, got {found}")]
+    #[non_exhaustive]
+    WrongLength {
+        /// What is counted.
+        name: &'static str,
+        /// The number needed.
+        expected: usize,
+        /// The number given.
+        found: usize,
+    },
+}
+
+impl Error {
+    pub(crate) fn check_length(
+        name: &'static str,
+        expected: usize,
+        found: usize,
+    ) -> Result<(), Self> {
+        if expected == found { Ok(()) } else { Err(Self::WrongLength { name, expected, found }) }
+    }
+}

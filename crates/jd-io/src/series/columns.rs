@@ -1,0 +1,128 @@
+//! Which column holds what.
+
+use jd_math::text::list;
+
+use super::{SeriesKind, SeriesReader};
+use crate::Error;
+use crate::error::quoted;
+use crate::table::{Column, Field, Row, Table, is_titled};
+
+pub(super) const DATE: Field = Field(&[
+    "date",
+    "observation_date",
+    "day",
+    "datetime",
+    "timestamp",
+    "trade_date",
+    "datadate",
+    "as_of",
+    "as_of_date",
+    "report_date",
+    "period_end",
+    "period_ending",
+    "quarter_end",
+]);
+pub(super) const FIRM: Field =
+    Field(&["firm", "ticker", "symbol", "company", "name", "issuer", "tic"]);
+pub(super) const ADJUSTED: Field = Field(&["adj_close", "adjusted_close", "adjusted", "close_adj"]);
+const CLOSE: Field = Field(&["close", "close_last", "closing_price", "close_price", "px_last"]);
+const PRICE: Field =
+    Field(&["price", "last", "last_price", "share_price", "stock_price", "prc", "nav"]);
+pub(super) const RATE: Field = Field(&["rate", "yield", "short_rate", "interest_rate"]);
+/// It marks a vendor's download.
+pub(super) const VOLUME: Field = Field(&["volume"]);
+const RETURN: Field = Field(&["return", "returns", "log_return", "log_returns", "ret"]);
+pub(super) const FIELDS: [Field; 8] = [DATE, CLOSE, ADJUSTED, PRICE, RATE, FIRM, VOLUME, RETURN];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Wanted {
+    AdjustedPrices,
+    TradedPrices,
+    Rates,
+}
+
+/// The column of a field, if there is just one.
+pub(super) fn only(table: &Table, field: Field) -> Result<Option<&Column>, Error> {
+    match table.columns().iter().filter(|column| column.field == field).collect::<Vec<_>>()[..] {
+        [first, second, ..] => Err(Error::new(format!(
+            "the columns {} and {} both mean {}; rename or remove one",
+            quoted(&first.name),
+            quoted(&second.name),
+            field.name()
+        ))),
+        ref found => Ok(found.first().copied()),
+    }
+}
+
+pub(super) fn titles(table: &Table) -> String {
+    const MOST: usize = 20;
+    let named = table.columns().iter().filter(|column| !column.name.is_empty());
+    list(named.take(MOST).map(|column| quoted(&column.name)))
+}
+
+/// The column of the series.
+pub(super) fn values<'a>(
+    table: &'a Table,
+    title: Option<&str>,
+    wanted: Wanted,
+) -> Result<&'a Column, Error> {
+    let refuse = |problem: String| {
+        Error::new(format!(
+            "{problem}; the columns are {}, and --column chooses one",
+            titles(table)
+        ))
+    };
+    if let Some(title) = title {
+        let exact = table.columns().iter().find(|column| column.name == title);
+        let found =
+            exact.or_else(|| table.columns().iter().find(|column| is_titled(&column.name, title)));
+        return found.ok_or_else(|| refuse(format!("there is no column {}", quoted(title))));
+    }
+    let (fields, noun): (&[Field], _) = match wanted {
+        Wanted::AdjustedPrices => (&[ADJUSTED, CLOSE, PRICE], "prices"),
+        Wanted::TradedPrices => (&[CLOSE, PRICE, ADJUSTED], "prices"),
+        Wanted::Rates => (&[RATE], "rates"),
+    };
+    for &field in fields {
+        if let Some(column) = only(table, field)? {
+            return Ok(column);
+        }
+    }
+    let others = table
+        .columns()
+        .iter()
+        .filter(|column| ![DATE, FIRM].contains(&column.field) && !column.name.is_empty());
+    match others.collect::<Vec<_>>()[..] {
+        [column] if column.field == Field::NAMED_BY_USER => Ok(column),
+        [column] if column.field == RETURN => Err(Error::new(format!(
+            "{} holds returns; give the {noun} themselves, or an index that starts at 1",
+            quoted(&column.name)
+        ))),
+        _ => Err(refuse(format!("found no column of {noun}"))),
+    }
+}
+
+pub(super) fn kind(table: &Table, reader: &SeriesReader) -> Result<SeriesKind, Error> {
+    let title = reader.column.as_deref();
+    let column = values(table, title, Wanted::AdjustedPrices)
+        .or_else(|error| values(table, title, Wanted::Rates).map_err(|_| error))?;
+    match column.field {
+        ADJUSTED | CLOSE | PRICE => Ok(SeriesKind::Prices),
+        field if field == RATE || reader.unit.is_some() => Ok(SeriesKind::Rates),
+        _ => Err(Error::new(format!(
+            "{} may hold prices or rates; name the models, or for rates give --unit",
+            quoted(&column.name)
+        ))),
+    }
+}
+
+/// Refuses a table that mixes several firms' rows.
+pub(super) fn check_one_firm(table: &Table, rows: &[&Row]) -> Result<(), Error> {
+    let (Some(column), Some(first)) = (table.column(FIRM), rows.first()) else { return Ok(()) };
+    let other = rows.iter().find(|row| row.cell(column) != first.cell(column));
+    other.map_or(Ok(()), |row| {
+        let [one, other] = [first, row].map(|row| quoted(row.cell(column)));
+        Err(Error::new(format!("the table has rows of {one} and of {other}; give one series"))
+            .at_line(row.line))
+    })
+}
