@@ -89,7 +89,7 @@ impl Scores<Vec<f64>> {
 }
 
 /// A term that is this far below the largest in its logarithm ends the sum.
-const DEPTH: f64 = 32.0;
+const DEPTH: f64 = 30.0;
 /// An observation that needs more jumps has no density.
 const MOST_TERMS: usize = 1 << 14;
 
@@ -98,67 +98,100 @@ struct Terms {
     jumps: Jumps,
     /// `None` if each observation has its own.
     variance: Option<f64>,
-    /// The logarithm of the weight, and with a common variance of the density's constant; the precision.
-    table: Vec<[f64; 2]>,
+    table: Vec<Term>,
+    /// The terms that are summed before asking whether more are needed.
+    usual: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Term {
+    count: f64,
+    log_weight: f64,
+    /// That plus the logarithm of the density's constant, but for a variance of the observation's own.
+    constant: f64,
+    precision: f64,
 }
 
 impl Terms {
     fn new(jumps: Jumps, variance: Option<f64>) -> Self {
-        Self { jumps, variance, table: Vec::new() }
+        let mut terms = Self { jumps, variance, table: Vec::with_capacity(32), usual: 1 };
+        terms.extend(1);
+        let is_needed = |last: Term| last.count < 2.0 + jumps.expected || last.log_weight > -DEPTH;
+        while jumps.expected > 0.0
+            && terms.usual < MOST_TERMS
+            && is_needed(terms.table[terms.usual - 1])
+        {
+            terms.usual += 1;
+            terms.extend(terms.usual);
+        }
+        terms
     }
 
     #[inline(never)]
-    fn extend(&mut self) {
-        let (count, Jumps { expected, variance, .. }) = (self.table.len(), self.jumps);
-        let log_weight =
-            if expected > 0.0 { ln_poisson_probability(count as u64, expected) } else { 0.0 };
-        let total = self.variance.map_or(1.0, |own| own + count as f64 * variance);
-        self.table.push([log_weight - 0.5 * libm::log(TAU * total), total.recip()]);
+    fn extend(&mut self, length: usize) {
+        for count in self.table.len()..length {
+            let Jumps { expected, variance, .. } = self.jumps;
+            let log_weight =
+                if expected > 0.0 { ln_poisson_probability(count as u64, expected) } else { 0.0 };
+            let total = self.variance.map_or(1.0, |own| own + count as f64 * variance);
+            let constant = log_weight - 0.5 * libm::log(TAU * total);
+            self.table.push(Term {
+                count: count as f64,
+                log_weight,
+                constant,
+                precision: total.recip(),
+            });
+        }
     }
 
-    /// `found` is room for each term's logarithm, score and precision.
     #[inline(always)]
-    fn scores<V: Vector>(&mut self, x: V, variance: V, found: &mut Vec<[V; 3]>) -> Scores<V> {
-        let (zero, Jumps { expected, mean, variance: jump_variance }) = (x.splat(0.0), self.jumps);
-        let (mut top, mut last) = (x.splat(f64::NEG_INFINITY), zero);
-        found.clear();
-        for count in 0..if expected > 0.0 { MOST_TERMS } else { 1 } {
-            if count == self.table.len() {
-                self.extend();
+    fn scores<V: Vector>(&mut self, x: V, variance: V) -> Scores<V> {
+        // Terms are summed in units of e^shift, and again in new units if the largest is far from those.
+        const ROOM: f64 = 300.0;
+        let zero = x.splat(0.0);
+        let (mut shift, mut top, mut last) = (zero, zero + f64::NEG_INFINITY, [zero; 2]);
+        let (mut sums, mut quiet, mut range) = ([zero; 6], zero, 0..self.usual);
+        loop {
+            for term in &self.table[range.clone()] {
+                let (mut constant, mut precision) =
+                    (x.splat(term.constant), x.splat(term.precision));
+                if self.variance.is_none() {
+                    precision = x.splat(1.0) / (variance + term.count * self.jumps.variance);
+                    constant = constant + precision.ln() * 0.5;
+                }
+                let distance = x - term.count * self.jumps.mean;
+                let score = distance * precision;
+                let logarithm = (distance * -0.5).mul_add(score, constant);
+                (top, last) = (top.larger(logarithm), [last[1], logarithm]);
+                let weight = (logarithm - shift).larger(x.splat(-2.0 * ROOM)).exp();
+                let parts = [weight, weight * score, weight * score.mul_add(score, -precision)];
+                for part in 0..3 {
+                    sums[part] = sums[part] + parts[part];
+                    sums[3 + part] = parts[part].mul_add(x.splat(term.count), sums[3 + part]);
+                }
+                if term.count == 0.0 {
+                    quiet = weight;
+                }
             }
-            let [mut constant, mut precision] =
-                [x.splat(self.table[count][0]), x.splat(self.table[count][1])];
-            if self.variance.is_none() {
-                precision = x.splat(1.0) / (variance + count as f64 * jump_variance);
-                constant = constant + precision.ln() * 0.5;
-            }
-            let distance = x - count as f64 * mean;
-            let score = distance * precision;
-            let logarithm = (distance * -0.5).mul_add(score, constant);
-            top = top.larger(logarithm);
-            if count > 1 && !(last.less(logarithm) | (top - DEPTH).less(logarithm)).any() {
+            let is_open =
+                self.usual > 1 && (last[0].less(last[1]) | (top - DEPTH).less(last[1])).any();
+            if is_open && range.end < MOST_TERMS {
+                range = range.end..range.end + 2;
+                self.extend(range.end);
+            } else if !is_open && (top - shift).abs().above(ROOM).any() {
+                (shift, sums, range) = (top, [zero; 6], 0..range.end);
+            } else {
                 break;
             }
-            found.push([logarithm, score, precision]);
-            last = logarithm;
         }
-        let mut sums = [zero; 6];
-        let (mut count, mut quiet) = (zero, zero);
-        for (place, &[logarithm, score, precision]) in found.iter().enumerate() {
-            let weight = (logarithm - top).larger(zero - 700.0).exp();
-            let parts = [weight, weight * score, weight * score.mul_add(score, -precision)];
-            for part in 0..3 {
-                sums[part] = sums[part] + parts[part];
-                sums[3 + part] = parts[part].mul_add(count, sums[3 + part]);
-            }
-            if place == 0 {
-                quiet = weight;
-            }
-            count = count + 1.0;
-        }
-        let inverse = x.splat(if found.len() < MOST_TERMS { 1.0 } else { f64::NAN }) / sums[0];
+        let inverse = x.splat(if range.end < MOST_TERMS { 1.0 } else { f64::NAN }) / sums[0];
         Scores {
-            log_density: top - inverse.ln(),
+            // A term that is not a number was summed as a small one.
+            log_density: V::select(
+                last[1].abs().below(f64::INFINITY),
+                shift - inverse.ln(),
+                zero + f64::NAN,
+            ),
             by_mean: sums[1] * inverse,
             by_variance: sums[2] * inverse * 0.5,
             jumps: sums[3] * inverse,
@@ -198,10 +231,9 @@ jd_math::vectorised!(
         jumps: Jumps,
     ) -> (Scores<f64>, f64) {
         let mut count = zero;
-        let (mut terms, mut found, mut totals) =
-            (Terms::new(jumps, Some(variance)), Vec::new(), [zero; FIELDS]);
+        let (mut terms, mut totals) = (Terms::new(jumps, Some(variance)), [zero; FIELDS]);
         for (chunk, weights) in observations.chunks(LANES).zip(weights.chunks(LANES)) {
-            let scores = terms.scores(zero.load(chunk) - mean, zero, &mut found);
+            let scores = terms.scores(zero.load(chunk) - mean, zero);
             let weights = load_or_zero(zero, weights);
             count = count + weights;
             for (total, score) in totals.iter_mut().zip(scores.each()) {
@@ -226,7 +258,7 @@ jd_math::vectorised!(
         jumps: Jumps,
     ) -> Scores<Vec<f64>> {
         let common = if let Variance::Common(variance) = *variance { Some(variance) } else { None };
-        let (mut terms, mut found) = (Terms::new(jumps, common), Vec::new());
+        let mut terms = Terms::new(jumps, common);
         let mut fields: [Vec<f64>; FIELDS] =
             std::array::from_fn(|_| Vec::with_capacity(observations.len() + LANES));
         for (place, chunk) in observations.chunks(LANES).enumerate() {
@@ -235,7 +267,7 @@ jd_math::vectorised!(
             } else {
                 zero
             };
-            let scores = terms.scores(zero.load(chunk) - mean, own, &mut found);
+            let scores = terms.scores(zero.load(chunk) - mean, own);
             for (field, score) in fields.iter_mut().zip(scores.each()) {
                 field.extend_from_slice(&score.lanes());
             }

@@ -1,5 +1,6 @@
 //! Estimation from a history of prices or of short rates.
 
+mod condensed;
 mod estimator;
 mod fit;
 mod levy;

@@ -57,6 +57,8 @@ pub(super) struct Maximum {
     /// Independent moves of the values by one standard deviation, each as a short step and the
     /// number of such steps in it.
     pub(super) deviations: Vec<(Vec<f64>, f64)>,
+    /// Of the likelihood that was climbed.
+    pub(super) log_likelihood: f64,
     pub(super) penalty: Option<f64>,
     pub(super) floor: f64,
     pub(super) stop_reason: StopReason,
@@ -369,9 +371,11 @@ impl<'a> Search<'a> {
                 point.iter().zip(shift).map(|(x, entry)| x + entry / steps).collect();
             (self.space.values(&moved), steps)
         };
+        let penalty = self.penalty(&values, &mut vec![0.0; values.len()]);
         Maximum {
             deviations: curvature.deviations(&inside).into_iter().map(shortened).collect(),
-            penalty: self.penalty(&values, &mut vec![0.0; values.len()]),
+            log_likelihood: peak.at.value - penalty.unwrap_or(0.0),
+            penalty,
             iterations: peak.iterations,
             values,
             parameters,

@@ -116,23 +116,4 @@ impl Scale {
         let [deviation, ordinary] = [deviation, ordinary].map(|size| size.max(Self::RESOLUTION));
         Self { count: moves.len(), mean, deviation, ordinary, ties: moves.len() - sizes().count() }
     }
-
-    /// The moves that fall in each short interval, as their mean and their number. A likelihood of
-    /// these has nearly the same peaks, at a fraction of the cost.
-    pub(super) fn binned(&self, moves: &[f64]) -> [Vec<f64>; 2] {
-        const BINS: usize = 512;
-        let per_width = 1.0 / (Self::FLOOR * self.ordinary);
-        let (mut bins, mut outliers) = ([(0.0, 0.0); BINS], Vec::new());
-        for &change in moves {
-            let place = (change - self.mean) * per_width + 0.5 * BINS as f64;
-            match bins.get_mut(place as usize).filter(|_| place >= 0.0) {
-                Some((sum, count)) => (*sum, *count) = (*sum + change, *count + 1.0),
-                None => outliers.push((change, 1.0)),
-            }
-        }
-        let filled = bins.into_iter().filter(|&(_, count)| count > 0.0);
-        let (means, counts) =
-            filled.map(|(sum, count)| (sum / count, count)).chain(outliers).unzip();
-        [means, counts]
-    }
 }

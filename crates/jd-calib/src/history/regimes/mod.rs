@@ -17,7 +17,9 @@ pub(super) use form::Form;
 use implied::Implied;
 use likelihood::{Data, RegimeLikelihood};
 
-use super::search::{Climb, Search, Starting};
+use super::condensed::Condensed;
+use super::fit::States;
+use super::search::{Climb, Maximum, Search, Starting};
 use super::series::Scale;
 use super::unknowns::Unknowns;
 use super::{EstimationMethod, Estimator, HistoryFit, Returns};
@@ -25,8 +27,10 @@ use crate::Error;
 
 /// The filter keeps a number for each observation and pair of regimes.
 const MOST_CELLS: f64 = 2e7;
-/// A longer series is explored in bins.
+/// A longer series is climbed in its condensed form. That summit stands if the two log-likelihoods there
+/// are this close.
 const LONG: usize = 1000;
+const FAITHFUL: f64 = 1e-6;
 
 /// With `implied`, the returns only guide the scale and the starts.
 pub(super) fn fit<M: Parameters + 'static>(
@@ -72,27 +76,41 @@ pub(super) fn fit<M: Parameters + 'static>(
         data,
         initial: (!chooses_regime).then_some(form.initial_regime()),
     };
-    let is_binned = regimes == 1
+    let is_long = regimes == 1
         && implied.is_none()
         && moves.len() > LONG
         && settings.method == EstimationMethod::Direct;
-    let bins = is_binned.then(|| scale.binned(moves));
-    let rough = bins.as_ref().map_or(data, |[moves, weights]| Data::Returns { moves, weights });
-    let settle = |climb: Climb| {
-        let initial = full.likeliest_start(&search.space.values(&climb.peak.at.point))?;
-        Ok((search.settle(&RegimeLikelihood { initial: Some(initial), ..full }, climb)?, initial))
+    let condensed = is_long.then(|| Condensed::of(moves, &scale));
+    let quick = condensed
+        .as_ref()
+        .map_or(data, |Condensed { moves, weights }| Data::Returns { moves, weights });
+    let climbs = search.explore(&RegimeLikelihood { data: quick, ..full }, &points)?;
+    // The best summit on some data with its initial regime, and what the whole series says there.
+    let finish = |data: Data<'_>, climbs: Vec<Climb>| {
+        let settle = |climb: Climb| {
+            let initial = full.likeliest_start(&search.space.values(&climb.peak.at.point))?;
+            Ok((
+                search.settle(&RegimeLikelihood { data, initial: Some(initial), ..full }, climb)?,
+                initial,
+            ))
+        };
+        let (summit, initial) = Search::highest(climbs.into_par_iter().map(settle).collect())?;
+        let maximum = search.describe(summit, points.len(), floor, &scale);
+        Ok::<_, Error>((
+            RegimeLikelihood { initial: Some(initial), ..full }.states(&maximum.values)?,
+            maximum,
+            initial,
+        ))
     };
-    let climbs = search.explore(&RegimeLikelihood { data: rough, ..full }, &points)?;
-    let (summit, initial) = Search::highest(climbs.into_par_iter().map(settle).collect())?;
+    let is_faithful = |(states, maximum, _): &(States, Maximum, usize)| {
+        (states.log_likelihood - maximum.log_likelihood).abs() < FAITHFUL
+    };
+    let quickly = is_long.then(|| finish(quick, climbs.clone()).ok()).flatten().filter(is_faithful);
+    let (states, maximum, initial) = quickly.map_or_else(|| finish(data, climbs), Ok)?;
 
-    let maximum = search.describe(summit, points.len(), floor, &scale);
     let (own, drifts) = maximum.values.split_at(form.first_drift());
-    Ok(HistoryFit {
-        model: form::starting_in(template.with_values(own)?, initial)?,
-        drifts: drifts.to_vec(),
-        states: RegimeLikelihood { initial: Some(initial), ..full }.states(&maximum.values)?,
-        maximum,
-    })
+    let model = form::starting_in(template.with_values(own)?, initial)?;
+    Ok(HistoryFit { model, drifts: drifts.to_vec(), states, maximum })
 }
 
 /// Spells out a constraint on `drift` for each regime.
