@@ -152,6 +152,13 @@ pub enum Error {
     #[non_exhaustive]
     NoLikelihood,
 
+    /// A Fourier density cannot be computed at some observation.
+    #[error(
+        "the density of some return cannot be computed to 1e-7 of itself: the law has a spike or an edge there, or the return is far beyond its tails; stale or one-sided returns need a model with a diffusion, such as merton or kou"
+    )]
+    #[non_exhaustive]
+    RoughDensity,
+
     /// A setting does not apply to the model.
     #[error("{reason}")]
     #[non_exhaustive]

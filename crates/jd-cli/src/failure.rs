@@ -87,7 +87,7 @@ impl From<jd_calib::Error> for Failure {
     fn from(error: jd_calib::Error) -> Self {
         use jd_calib::Error::{
             Core, Infeasible, NoLikelihood, NoModelVolatility, NoQuoteReached, Pricing, Rates,
-            Simulation, WeightsNotConverged,
+            RoughDensity, Simulation, WeightsNotConverged,
         };
         match error {
             Core(error) => error.into(),
@@ -98,6 +98,7 @@ impl From<jd_calib::Error> for Failure {
             Simulation(error) => error.into(),
             Pricing(_)
             | NoLikelihood { .. }
+            | RoughDensity { .. }
             | NoModelVolatility { .. }
             | Infeasible { .. }
             | NoQuoteReached { .. }

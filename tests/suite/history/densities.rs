@@ -103,7 +103,7 @@ fn the_filter_and_the_smoother_match_a_sum_over_every_path() {
 }
 
 #[test]
-fn the_fourier_density_matches_the_mixture_and_a_bessel_function() {
+fn the_fourier_density_matches_the_mixture_and_closed_forms() {
     let (returns, jumps) = (sp500(), r#""jump_intensity":40,"jump_mean":-0.005,"jump_vol":0.02"#);
     let sum = format!(
         r#"{{"model":"composite","drift":0.05,"continuous":{{"model":"black-scholes","sigma":0.12}},"jumps":[{{"law":"normal",{jumps}}}]}}"#
@@ -117,6 +117,9 @@ fn the_fourier_density_matches_the_mixture_and_a_bessel_function() {
     // The closed form of Madan, Carr and Chang (1998), by scipy. This density has a cusp.
     let gamma = evaluated("variance-gamma:sigma=0.18,nu=0.005,theta=-0.15,drift=0.05", &returns);
     assert_near(gamma.log_likelihood(), 15734.078497362536, 1e-6);
+    // Meixner's closed form, by scipy. This law is far narrower than the reach of its tails.
+    let heavy = evaluated("meixner:alpha=3,beta=-0.1,delta=0.3,drift=0.05", &returns);
+    assert_near(heavy.log_likelihood(), 13707.492089461906, 1e-6);
 }
 
 fn of_rates(model: &str, rates: &[f64], density: JumpDensity) -> f64 {

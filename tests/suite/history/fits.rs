@@ -122,6 +122,22 @@ fn variance_gamma_comes_close_to_the_top_of_its_rough_likelihood() {
 }
 
 #[test]
+fn levy_models_fit_through_a_crash_at_any_scale() {
+    let calm = &sp500().log_returns()[1200..1500].to_vec();
+    for unit in [1e-2, 1.0, 5.0] {
+        let moves: Vec<f64> = calm.iter().chain(&[-0.3]).map(|change| unit * change).collect();
+        let returns = Returns::new(&moves, 252.0).unwrap();
+        let likelihood = |name: &str| {
+            Estimator::default().fit(&template(name), &returns).unwrap().log_likelihood()
+        };
+        let normal = likelihood("black-scholes");
+        for name in ["kou", "variance-gamma", "meixner", "cgmy"] {
+            assert!(likelihood(name) > normal + 150.0, "{name} at {unit}");
+        }
+    }
+}
+
+#[test]
 fn black_scholes_has_its_closed_forms_with_and_without_the_penalty() {
     let returns = sp500();
     let ([mean, deviation], count) = (mean_and_deviation(returns.log_returns()), 5030f64);

@@ -27,6 +27,10 @@ use crate::optimise::Constraint;
 /// converged when a Newton step would raise the log-likelihood by less than 1e-8, or by less than
 /// 1e-4 where rounding or a flat ridge stops it. Several starts make the highest peak likely, not certain.
 ///
+/// A model without a diffusion has a cusp in its likelihood at every observation. Its peak is that of a
+/// slightly blurred law (see [`Self::with_volatility_floor`]), which is within about 0.05 of the top on
+/// index returns. The log-likelihood reported is the exact one at those values.
+///
 /// ```
 /// use jd_calib::{Estimator, Returns};
 /// use jd_core::BlackScholes;
@@ -165,7 +169,8 @@ impl Estimator {
     /// [`Error::NoDensity`] if returns under the model depend on more than a regime, as Heston's do;
     /// [`Error::TooShort`] or [`Error::NoVariation`] if the series cannot decide the parameters;
     /// [`Error::Unsuitable`] if a setting does not apply; [`Error::Core`] or [`Error::InvalidBounds`]
-    /// for a bad setting; [`Error::NoLikelihood`] or [`Error::Pricing`] if no start can be evaluated.
+    /// for a bad setting; [`Error::NoLikelihood`] or [`Error::RoughDensity`] if every start, or the
+    /// result, cannot be evaluated.
     pub fn fit<M: ParameterGradient + Sync + 'static>(
         &self,
         template: &M,

@@ -1,6 +1,8 @@
 //! The `jd` binary as a script sees it: flags, JSON keys, streams and exit codes.
 
 mod calibrate;
+mod credit;
+mod estimate;
 mod manual;
 mod price;
 mod rates;

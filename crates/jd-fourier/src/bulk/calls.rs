@@ -151,17 +151,17 @@ jd_math::vectorised!(
             basis[0] = [offset, -decay + 1.0];
             let mut density = zero + curve.coefficients[0];
             let mut totals = [basis[0][0] * density, basis[0][1] * density];
-            for term in 1..count {
+            for (term, own) in basis.iter_mut().enumerate().skip(1) {
                 let (phase, [inverse, damping]) = (phases[0], curve.factors[term]);
                 phases = [phases[1], phase * stride];
                 let frequency = zero.splat(term as f64 * spacing);
-                basis[term] =
+                *own =
                     [phase.im * inverse, phase.im.mul_add(frequency, phase.re - decay) * damping];
                 let coefficient = zero.splat(curve.coefficients[term]);
                 density = phase.re.mul_add(coefficient, density);
                 totals = [
-                    basis[term][0].mul_add(coefficient, totals[0]),
-                    basis[term][1].mul_add(coefficient, totals[1]),
+                    own[0].mul_add(coefficient, totals[0]),
+                    own[1].mul_add(coefficient, totals[1]),
                 ];
             }
             for (row, sums) in curve.coefficients.chunks_exact(count).skip(1).zip(&mut by_parameter)

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use jd_core::Complex64;
+use jd_core::{Complex64, Quantity};
 use jd_math::simd::{Complex, LANES, Real, exp_in_place, ln_in_place};
 
 use super::saddle::Saddle;
@@ -28,6 +28,9 @@ const MOST_GROUPS: usize = 32;
 struct Probe {
     y: f64,
     term: f64,
+    /// The part of `term` that cancellation may have to undo. A density's integrand has no poles to make
+    /// it decay, so its terms rightly grow with the path's stride until the transform falls.
+    excess: f64,
     /// On the integral from here on.
     rest: f64,
 }
@@ -82,7 +85,9 @@ impl Path {
             ln_in_place(&mut factors);
             std::array::from_fn::<_, LANES, _>(|lane| {
                 let size = self.exponent(points[lane].0, Complex::new(envelope[lane], 0.0)).re;
-                Probe { y: y[lane], term: size + 0.5 * factors[lane], rest: size + rests[lane] }
+                let term = size + 0.5 * factors[lane];
+                let excess = if self.saddle.quantity == Quantity::Density { size } else { term };
+                Probe { y: y[lane], term, excess, rest: size + rests[lane] }
             })
         })
     }
@@ -140,8 +145,10 @@ impl Plan {
     fn survey(law: &Law<'_>, path: Path, room: f64, log_aim: f64, most_nodes: f64) -> Option<Self> {
         const MOST_GROWTH: f64 = 4.0;
         const WIDEST_TURN: f64 = 0.5;
-        let mut tame =
-            path.probes(law, MOST_GROUPS).take_while(|probe| probe.term <= MOST_GROWTH).enumerate();
+        let mut tame = path
+            .probes(law, MOST_GROUPS)
+            .take_while(|probe| probe.excess <= MOST_GROWTH)
+            .enumerate();
         let (last, Probe { y: end, rest, .. }) = tame.find(|(_, probe)| probe.rest <= log_aim)?;
 
         let nodes = |growth: f64, turn: f64| {
@@ -155,11 +162,12 @@ impl Plan {
         while nodes(0.0, turn) < most_nodes {
             let growth = [turn, -turn].into_iter().try_fold(0.0, |growth: f64, turn| {
                 let side = path.turned(turn);
-                let mut terms =
-                    side.probes(law, last / LANES + 1).take(last + 1).map(|probe| probe.term);
-                terms.try_fold(growth, |growth, term| {
-                    (term < -0.5 * log_aim).then_some(growth.max(term))
-                })
+                side.probes(law, last / LANES + 1).take(last + 1).try_fold(
+                    growth,
+                    |growth, probe| {
+                        (probe.excess < -0.5 * log_aim).then_some(growth.max(probe.term))
+                    },
+                )
             });
             match growth {
                 Some(growth) => {

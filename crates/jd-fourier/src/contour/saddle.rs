@@ -19,7 +19,7 @@ enum Stretch {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Saddle {
     stretch: Stretch,
-    quantity: Quantity,
+    pub(super) quantity: Quantity,
     pub(super) log_strike: f64,
     pub(super) order: f64,
     /// The logarithm of the integrand's modulus there.

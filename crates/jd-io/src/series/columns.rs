@@ -108,12 +108,22 @@ pub(super) fn kind(table: &Table, reader: &SeriesReader) -> Result<SeriesKind, E
         .or_else(|error| values(table, title, Wanted::Rates).map_err(|_| error))?;
     match column.field {
         ADJUSTED | CLOSE | PRICE => Ok(SeriesKind::Prices),
-        field if field == RATE || reader.unit.is_some() => Ok(SeriesKind::Rates),
+        field if field == RATE || reader.unit.is_some() || is_fred_rate(&column.name) => {
+            Ok(SeriesKind::Rates)
+        }
         _ => Err(Error::new(format!(
             "{} may hold prices or rates; name the models, or for rates give --unit",
             quoted(&column.name)
         ))),
     }
+}
+
+/// Whether this is FRED's name for a Treasury yield or an overnight rate.
+fn is_fred_rate(title: &str) -> bool {
+    let family =
+        title.split(|letter: char| letter.is_ascii_digit()).next().filter(|&start| start != title);
+    matches!(family, Some("DGS" | "DTB" | "TB" | "GS"))
+        || matches!(title, "DFF" | "EFFR" | "FEDFUNDS" | "SOFR")
 }
 
 /// Refuses a table that mixes several firms' rows.

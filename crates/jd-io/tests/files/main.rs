@@ -4,6 +4,7 @@ mod curves;
 mod mangled;
 mod models;
 mod paths;
+mod series;
 mod surfaces;
 
 use jd_io::{Document, Error};

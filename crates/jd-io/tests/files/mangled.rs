@@ -1,10 +1,10 @@
 //! No damage to a file makes a reader panic.
 
-use jd_io::{CurveReader, ModelFile, SurfaceReader, read_price_batch};
+use jd_io::{CurveReader, ModelFile, SeriesKind, SeriesReader, SurfaceReader, read_price_batch};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use crate::{curves, document, models, seeded, surfaces};
+use crate::{curves, document, models, seeded, series, surfaces};
 
 const BATCH: &str = r#"{"id": 1, "model": {"model": "black-scholes", "sigma": 0.2}, "spot": 100, "strike": 90, "maturity": 1}"#;
 
@@ -27,6 +27,8 @@ fn mangled() -> impl Strategy<Value = Vec<u8>> {
                 BATCH,
                 curves::BY_MATURITY,
                 curves::BY_DATE,
+                series::PRICES,
+                series::SHEETS,
             ][..],
         ),
         edits,
@@ -48,7 +50,12 @@ proptest! {
     fn every_failure_is_an_error_that_names_the_file(bytes in mangled()) {
         let errors = document(bytes).map_or_else(|error| vec![error], |document| {
             let lines = read_price_batch(&document).map(|line| line.request().err().cloned());
-            lines.chain([SurfaceReader::default().read(&document).err(), ModelFile::read(&document).err(), CurveReader::default().read(&document).err()]).flatten().collect()
+            let (reader, [prices, sheets]) = (SeriesReader::default(), [series::PRICES, series::SHEETS].map(|text| crate::document(text).unwrap()));
+            let of_series = [SeriesKind::Prices, SeriesKind::Rates].map(|kind| reader.read(&document, kind).err());
+            let of_firms = [(&document, &sheets), (&prices, &document)].map(|(prices, sheets)| {
+                reader.read_firms(prices, sheets).map_or_else(Some, |firms| firms[0].series().err().cloned())
+            });
+            lines.chain(of_series).chain(of_firms).chain([SurfaceReader::default().read(&document).err(), ModelFile::read(&document).err(), CurveReader::default().read(&document).err()]).flatten().collect()
         });
         prop_assert!(!errors.is_empty() && errors.iter().all(|error| error.origin() == Some("input")));
     }

@@ -32,7 +32,11 @@ impl<M: ParameterGradient + Sync> Likelihood for LevyLikelihood<'_, M> {
         let (own, drift) = values.split_at(values.len() - 1);
         let points: Vec<f64> =
             self.moves.iter().map(|change| change - drift[0] * self.step).collect();
-        let rows = log_densities(&self.template.with_values(own)?, self.step, self.blur, &points)?;
+        let rows = log_densities(&self.template.with_values(own)?, self.step, self.blur, &points)
+            .map_err(|error| match error {
+            jd_fourier::Error::Core(error) => Error::Core(error),
+            _ => Error::RoughDensity,
+        })?;
         let mut totals = vec![0.0; own.len() + 2];
         rows.chunks_exact(totals.len()).for_each(|row| add_multiple(&mut totals, 1.0, row));
         gradient[..own.len()].copy_from_slice(&totals[2..]);

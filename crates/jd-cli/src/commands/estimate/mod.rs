@@ -94,7 +94,10 @@ impl Estimate {
             format!("{title} {}\n\n{}", self.words(&series, document.name()), report.text);
         report.json["series"] = self.flags.json(&series);
         report.warnings.splice(..0, self.flags.warnings(&series));
+        let crawls = self.method == MethodName::Em && stop_reason == StopReason::IterationLimit;
+        let hint = crawls.then(|| "EM crawls along a flat ridge, so try --method mle".to_owned());
         fitting::deliver(report, &file, stop_reason, common)
+            .map_err(|failure| failure.with_hints(hint))
     }
 
     fn reader(&self, kind: SeriesKind) -> Outcome<SeriesReader> {
