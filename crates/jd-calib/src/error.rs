@@ -147,7 +147,7 @@ pub enum Error {
 
     /// The likelihood is 0, infinite or out of reach at every start.
     #[error(
-        "the likelihood cannot be computed: a volatility is 0, or the values are far from the data"
+        "the likelihood cannot be computed: a volatility or its floor is too near 0, or the values are far from the data"
     )]
     #[non_exhaustive]
     NoLikelihood,

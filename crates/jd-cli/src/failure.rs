@@ -110,12 +110,16 @@ impl From<jd_calib::Error> for Failure {
 
 impl From<jd_credit::Error> for Failure {
     fn from(error: jd_credit::Error) -> Self {
-        use jd_credit::Error::{Core, Estimation, NoAssets, NotAccurate, Transform};
+        use jd_credit::Error::{
+            Core, Estimation, NoAssets, NotAccurate, PassageNotConverged, Transform,
+        };
         match error {
             Core(error) => error.into(),
             Transform(error) => error.into(),
             Estimation(error) => error.into(),
-            NotAccurate { .. } | NoAssets { .. } => Self::no_answer(error),
+            NotAccurate { .. } | NoAssets { .. } | PassageNotConverged { .. } => {
+                Self::no_answer(error)
+            }
             _ => Self::bad_input(error),
         }
     }

@@ -34,6 +34,32 @@ pub enum Error {
         error: f64,
     },
 
+    /// Backward induction met its work limit before the tolerance.
+    #[error("the probabilities of first passage cannot reach an error of {}; loosen the tolerance, watch the barrier less often, or shorten the maturity", Readable(*tolerance))]
+    #[non_exhaustive]
+    PassageNotConverged {
+        /// The absolute error allowed.
+        tolerance: f64,
+    },
+
+    /// The assets are not above the default point, so there is no first passage to come.
+    #[error("the firm is in default already: its default point is {:.4} times its assets", Readable(*ratio))]
+    #[non_exhaustive]
+    InDefault {
+        /// The default point over the assets.
+        ratio: f64,
+    },
+
+    /// A probability of default is below that by an earlier date.
+    #[error("the probability of default by a date cannot fall, but goes from {} to {}", Readable(*earlier), Readable(*later))]
+    #[non_exhaustive]
+    FallingProbability {
+        /// That by the earlier date.
+        earlier: f64,
+        /// That by the later one.
+        later: f64,
+    },
+
     /// The model has a spread over the interest rate in each regime.
     #[error(
         "a model with rate_spreads serves only for risk-neutral values at maturity; remove them"

@@ -35,7 +35,7 @@ mod swap;
 pub use claims::{Claims, CreditPricer};
 pub use error::Error;
 pub use firm::Firm;
-pub use history::{BalanceSheet, EquityHistory, FirmDay, FirmEstimator, FirmFit};
+pub use history::{BalanceSheet, Doubt, EquityHistory, FirmDay, FirmEstimator, FirmFit};
 pub use implied::{Equity, ImpliedAssets};
 pub use passage::FirstPassage;
 pub use real_world::RealWorld;

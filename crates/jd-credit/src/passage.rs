@@ -48,7 +48,8 @@ impl FirstPassage {
         Self { checks_per_year, ..self }
     }
 
-    /// Sets the largest absolute error of a probability, by default 1e-6. [`Self::black_cox`] ignores it.
+    /// Sets the largest absolute error of a probability. By default the aim is 1e-6, and up to 1e-4 is accepted
+    /// where that is out of reach: see [`SurvivalCurve::error`]. [`Self::black_cox`] ignores it.
     ///
     /// # Errors
     /// Unless it is between 1e-12 and 0.1.
@@ -63,10 +64,11 @@ impl FirstPassage {
     /// default is `N((b − mt)/s) + exp(2mb/σ²) N((b + mt)/s)`.
     ///
     /// # Accuracy
-    /// That holds to about 1e-13 of itself at the horizon. Before it, the curve joins 8,000 such values.
+    /// That holds to about 1e-13 of itself at the horizon. Before it, the curve joins 16,000 such values,
+    /// which leaves a swap's spread within about 1e-6 of itself.
     ///
     /// # Errors
-    /// [`Error::Core`] if the assets are not above the default point, the volatility is below 1e-6, or
+    /// [`Error::InDefault`]; [`Error::Core`] if the volatility is below 1e-6, or
     /// the horizon is not between 1e-9 and 1,000.
     pub fn black_cox(
         &self,
@@ -90,23 +92,28 @@ impl FirstPassage {
                 + libm::exp(2.0 * trend * barrier / (sigma * sigma) + ln_normal_cdf(returned))
         };
         let horizon = MATURITY.check("maturity", horizon)?;
-        // A barrier that is near is reached early, so the dates are closer there.
-        let times: Vec<f64> = (1..=DATES)
-            .map(|date| horizon * (f64::from(date) / f64::from(DATES)).powi(2))
+        // A barrier that is near is reached early, so half the dates are geometric from about that time.
+        let stretch = libm::log1p(horizon / (0.1 * barrier / sigma).powi(2).max(1e-12 * horizon));
+        let shares = (1..=DATES).map(|date| f64::from(date) / f64::from(DATES));
+        let mut times: Vec<f64> = shares
+            .flat_map(|share| [share * share, libm::expm1(stretch * share) / libm::expm1(stretch)])
+            .map(|share| share * horizon)
             .collect();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
         let rising = times.iter().scan(0.0, |highest: &mut f64, &time| {
             *highest = highest.max(probability(time)).min(1.0);
             Some(*highest)
         });
-        SurvivalCurve::new(&Schedule::new(&times)?, &rising.collect::<Vec<_>>())
+        Ok(SurvivalCurve::through(&times, &rising.collect::<Vec<_>>()))
     }
 
     /// The risk-neutral curve under any Lévy or regime-switching model, up to the first check at or
     /// after `horizon`. The default found at a check is spread over the time since the one before.
     ///
     /// # Errors
-    /// [`Error::Core`] if the assets are not above the default point, or there are over 10,000 checks;
-    /// [`Error::OwnRates`]; [`Error::Transform`] for a model such as Heston, or if the tolerance is missed.
+    /// [`Error::InDefault`]; [`Error::Core`] if there are over 10,000 checks; [`Error::OwnRates`];
+    /// [`Error::Transform`] for a model such as Heston; [`Error::PassageNotConverged`].
     pub fn survival_curve(
         &self,
         firm: &Firm,
@@ -147,7 +154,14 @@ impl FirstPassage {
     ) -> Result<SurvivalCurve, Error> {
         let market = unit_market(growth)?.with_dividends(Curve::flat(self.growth)?);
         let barrier = Barrier::new(BarrierKind::DownAndOut, threshold(firm)?)?;
-        let found = self.pricer.passage_probabilities(&barrier, dates, &model, &market)?;
+        let found = self.pricer.passage_probabilities(&barrier, dates, &model, &market).map_err(
+            |error| match error {
+                jd_fourier::Error::InductionNotConverged { tolerance, .. } => {
+                    Error::PassageNotConverged { tolerance }
+                }
+                other => other.into(),
+            },
+        )?;
         let mut curve =
             SurvivalCurve::new(dates, &found.iter().map(Estimate::value).collect::<Vec<_>>())?;
         curve.error = found.iter().map(Estimate::error).fold(0.0, f64::max);
@@ -156,6 +170,6 @@ impl FirstPassage {
 }
 
 fn threshold(firm: &Firm) -> Result<f64, Error> {
-    Ok(Domain::strictly_between(0.0, 1.0)
-        .check("default point / assets, for a firm not yet in default,", firm.threshold())?)
+    let ratio = firm.threshold();
+    (ratio < 1.0).then_some(ratio).ok_or(Error::InDefault { ratio })
 }

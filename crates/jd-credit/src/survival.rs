@@ -29,24 +29,29 @@ impl SurvivalCurve {
     /// # Errors
     /// Unless there is one for each date, and they rise from 0 to at most 1.
     pub fn new(dates: &Schedule, default_probabilities: &[f64]) -> Result<Self, Error> {
-        /// Stands for certain default.
-        const HIGHEST: f64 = 700.0;
         Error::check_length(
             "default probabilities",
             dates.times().len(),
             default_probabilities.len(),
         )?;
-        default_probabilities.iter().try_fold(0.0, |last, &next| {
-            Domain::between(last, 1.0).check("each cumulative default probability", next)
+        default_probabilities.iter().try_fold(0.0, |earlier, &later| {
+            Domain::between(0.0, 1.0).check("a default probability, as a decimal,", later)?;
+            (earlier <= later).then_some(later).ok_or(Error::FallingProbability { earlier, later })
         })?;
+        Ok(Self::through(dates.times(), default_probabilities))
+    }
+
+    pub(crate) fn through(times: &[f64], default_probabilities: &[f64]) -> Self {
+        /// Stands for certain default.
+        const HIGHEST: f64 = 700.0;
         let hazards = default_probabilities
             .iter()
             .map(|probability| (-libm::log1p(-probability)).min(HIGHEST));
-        Ok(Self {
-            times: [&[0.0], dates.times()].concat(),
+        Self {
+            times: [&[0.0], times].concat(),
             hazards: [0.0].into_iter().chain(hazards).collect(),
             error: 0.0,
-        })
+        }
     }
 
     /// The last date, in years.

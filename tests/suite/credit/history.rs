@@ -2,7 +2,7 @@
 
 use jd_calib::Estimator;
 use jd_core::{AnyModel, BlackScholes, Expiry, Parameters, series_prices};
-use jd_credit::{EquityHistory, FirmEstimator, FirmFit};
+use jd_credit::{Doubt, EquityHistory, FirmEstimator, FirmFit};
 use jd_io::{ModelFile, SeriesReader, Source};
 use jd_math::special::normal_cdf;
 
@@ -188,4 +188,27 @@ fn a_fixed_drift_narrows_the_interval_and_one_bad_firm_fails_alone() {
             interval.end() - interval.start()
         });
     assert!(fixed < 0.25 * free, "{fixed} {free}");
+}
+
+#[test]
+fn a_slip_of_units_new_debt_and_a_wild_drift_are_doubted() {
+    let history = example();
+    let doubts = |days: std::ops::Range<usize>, owed: fn(usize) -> f64| {
+        let history = EquityHistory::new(
+            &history.equity()[days.clone()],
+            &days.map(owed).collect::<Vec<_>>(),
+        )
+        .unwrap();
+        FirmEstimator::new(RATE)
+            .fit(&template("black-scholes"), &history)
+            .unwrap()
+            .doubts()
+            .to_vec()
+    };
+    assert_eq!(doubts(0..250, |_| 1e9), []);
+    assert!(matches!(doubts(0..250, |_| 1e12)[..], [Doubt::Units { .. }]));
+    assert!(
+        matches!(doubts(0..250, |day| 1e9 + 2e6 * day as f64)[..], [Doubt::Borrowing { drift, .. }] if (0.15..0.25).contains(&drift))
+    );
+    assert!(matches!(doubts(400..480, |_| 1e8)[..], [Doubt::ExtremeDrift { regime: 0, .. }]));
 }

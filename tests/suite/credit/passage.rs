@@ -32,6 +32,27 @@ fn black_and_cox_match_the_integral_of_the_passage_density() {
 }
 
 #[test]
+fn a_swap_keeps_its_accuracy_however_near_the_barrier() {
+    // By mpmath's quadrature of the passage density.
+    for (assets, maturity, expected) in
+        [(100.0001, 30.0, 29868.47224457), (100.01, 5.0, 537.742011415581)]
+    {
+        let firm = firm(assets, 100.0, 0.05);
+        let curve = FirstPassage::default()
+            .black_cox(&firm, &BlackScholes::new(0.3).unwrap(), 0.05, maturity)
+            .unwrap();
+        assert_close(
+            CreditDefaultSwap::new(maturity, 0.4)
+                .unwrap()
+                .par_spread(&curve, firm.rates())
+                .unwrap(),
+            expected,
+            1e-6,
+        );
+    }
+}
+
+#[test]
 fn weekly_checks_match_quadrature_from_one_to_the_next() {
     const NODES: usize = 1201;
     let (barrier, deviation, mean) = (0.7f64.ln(), 0.3 / 52f64.sqrt(), (0.04 - 0.045) / 52.0);
@@ -141,7 +162,7 @@ fn passage_refuses_what_it_cannot_do() {
             .to_string()
     };
     assert!(refusal(&template("heston"), 0.5, 1.0).contains("Lévy or regime-switching"));
-    assert!(refusal(&template("merton"), 1.0, 1.0).contains("not yet in default"));
+    assert!(refusal(&template("merton"), 1.0, 1.0).contains("in default already"));
     assert!(refusal(&template("merton"), 0.5, 100.0).contains("10000"));
     assert!(
         refusal(

@@ -138,6 +138,34 @@ fn levy_models_fit_through_a_crash_at_any_scale() {
 }
 
 #[test]
+fn constraints_do_not_leave_the_default_starts_on_a_saddle() {
+    let returns = Returns::new(&sp500().log_returns()[2000..3000], 252.0).unwrap();
+    let free = ModelFile::named("regime-switching").unwrap().with_regimes(2).unwrap();
+    for (model, name) in
+        [(&template("merton"), "jump_vol"), (free.model().unwrap(), "generator[1][0]")]
+    {
+        let fixed = Estimator::default().with_fixed(name, 0.0);
+        let [usual, patient] = [fixed.clone(), fixed.with_starts(150)]
+            .map(|estimator| estimator.fit(model, &returns).unwrap().log_likelihood());
+        assert_near(usual, patient, 1e-3);
+    }
+}
+
+#[test]
+fn em_gives_a_lone_crash_its_own_regime_as_the_direct_method_does() {
+    let moves =
+        [&sp500().log_returns()[1300..1700], &[-0.9], &sp500().log_returns()[1700..2000]].concat();
+    let (returns, file) = (
+        Returns::new(&moves, 252.0).unwrap(),
+        ModelFile::named("regime-switching").unwrap().with_regimes(2).unwrap(),
+    );
+    let [direct, by_em] = [Estimator::default(), em()]
+        .map(|estimator| estimator.fit(file.model().unwrap(), &returns).unwrap());
+    assert!(by_em.converged() && by_em.trace().is_sorted());
+    assert_near(by_em.log_likelihood(), direct.log_likelihood(), 1e-3);
+}
+
+#[test]
 fn black_scholes_has_its_closed_forms_with_and_without_the_penalty() {
     let returns = sp500();
     let ([mean, deviation], count) = (mean_and_deviation(returns.log_returns()), 5030f64);

@@ -179,7 +179,7 @@ impl Estimator {
         self.fit_returns(template, returns, Starting::FromData)
     }
 
-    /// The same from the values of `start` alone, in its initial regime.
+    /// The same from the values of `start` alone, in its initial regime. Drifts start at that of the sample.
     ///
     /// # Errors
     /// As [`Self::fit`].

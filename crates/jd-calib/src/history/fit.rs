@@ -130,7 +130,7 @@ impl<M> HistoryFit<M> {
         &self.maximum.trace
     }
 
-    /// Whether the result is a maximum, local at least.
+    /// Whether no small step raises the likelihood. On a flat stretch, which a warning names, a long one may.
     pub fn converged(&self) -> bool {
         self.stop_reason().is_converged()
     }

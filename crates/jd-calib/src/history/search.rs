@@ -119,11 +119,23 @@ impl<'a> Search<'a> {
 
     /// The points of these values, and of typical ones if more starts are asked for.
     pub(super) fn starts(&self, designed: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        self.first_starts(designed, designed.len())
+    }
+
+    /// The same for values that take no account of constraints. Those may put every one on a saddle, as a
+    /// jump of one size does with a mean of 0, so they bring typical starts too.
+    pub(super) fn starts_despite_constraints(&self, designed: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        const MORE: usize = 32;
+        let is_bent = designed.len() > 1
+            && self.settings.constraints.iter().any(|(name, _)| !name.starts_with("drift"));
+        self.first_starts(designed, designed.len() + if is_bent { MORE } else { 0 })
+    }
+
+    fn first_starts(&self, designed: &[Vec<f64>], count: usize) -> Vec<Vec<f64>> {
         let points = designed.iter().map(|values| self.space.point_of(values));
         let mut chosen = Vec::new();
-        for point in points
-            .chain(self.space.typical_starts())
-            .take(self.settings.starts.unwrap_or(designed.len()))
+        for point in
+            points.chain(self.space.typical_starts()).take(self.settings.starts.unwrap_or(count))
         {
             if !chosen.contains(&point) {
                 chosen.push(point);

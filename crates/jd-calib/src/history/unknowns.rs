@@ -25,8 +25,9 @@ pub(super) fn changed(parameter: &Parameter, value: f64, bounds: RangeInclusive<
 /// An expected growth rate a year. Its coordinate moves by 1 for about a standard error.
 pub(super) fn drift(name: &str, value: f64, scale: &Scale, step: f64) -> Parameter {
     let error = scale.deviation / (step * (scale.count as f64).sqrt());
-    let reach =
-        (scale.mean.abs() + 10.0 * scale.deviation + 100.0 * scale.deviation.powi(2)) / step;
+    // No move is farther than this from the mean, so no regime's own mean can be.
+    let farthest = scale.deviation * (10.0 + (scale.count as f64).sqrt());
+    let reach = (scale.mean.abs() + farthest + farthest * farthest) / step;
     unknown(name, value, -reach..=reach, -2.0 * error..=2.0 * error)
 }
 

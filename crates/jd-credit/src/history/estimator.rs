@@ -76,7 +76,7 @@ impl FirmEstimator {
         Self { steps_per_year, ..self }
     }
 
-    /// Sets the level of the probabilities' intervals. The default is 0.9.
+    /// Sets the level of the probabilities' intervals, from 0.001 to 0.99999. The default is 0.9.
     pub fn with_confidence(self, confidence: f64) -> Self {
         Self { confidence, ..self }
     }
@@ -136,11 +136,18 @@ impl FirmEstimator {
         let default_point = FRACTION
             .check("the default point, as a fraction of the liabilities,", self.default_point)?;
         let confidence =
-            Domain::strictly_between(0.0, 1.0).check("the confidence level", self.confidence)?;
+            Domain::between(1e-3, 0.99999).check("the confidence level", self.confidence)?;
         let guide = self.guide(&inversion)?;
         let estimate = implied::fit(&self.estimator, model, is_start, &inversion, &guide)?;
-        Outlook { history, inversion: &inversion, guide: &guide, default_point, confidence }
-            .of(estimate)
+        Outlook {
+            history,
+            inversion: &inversion,
+            guide: &guide,
+            default_point,
+            confidence,
+            steps_per_year: self.steps_per_year,
+        }
+        .of(estimate)
     }
 
     /// The returns of lognormal assets whose volatility is about that of those returns (Vassalou and Xing

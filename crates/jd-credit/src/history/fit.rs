@@ -8,8 +8,8 @@ use jd_fourier::bulk::lower_tails;
 use jd_math::special::normal_cdf;
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::EquityHistory;
 use super::inversion::{Inversion, YEAR};
+use super::{Doubt, EquityHistory};
 use crate::{Error, RealWorld};
 
 /// A firm's estimated model, and what it says of each day.
@@ -18,6 +18,7 @@ use crate::{Error, RealWorld};
 pub struct FirmFit<M> {
     estimate: HistoryFit<M>,
     days: Vec<FirmDay>,
+    doubts: Vec<Doubt>,
 }
 
 /// A firm on one day, given the prices up to that day and the parameters of the whole history.
@@ -38,6 +39,11 @@ impl<M> FirmFit<M> {
     /// One entry for each day of the history, the first included.
     pub fn days(&self) -> &[FirmDay] {
         &self.days
+    }
+
+    /// What to know before trusting those probabilities, beside the warnings of the estimate.
+    pub fn doubts(&self) -> &[Doubt] {
+        &self.doubts
     }
 
     /// The place of the first day with the highest default probability.
@@ -82,6 +88,7 @@ pub(super) struct Outlook<'a> {
     pub(super) guide: &'a Returns,
     pub(super) default_point: f64,
     pub(super) confidence: f64,
+    pub(super) steps_per_year: f64,
 }
 
 impl Outlook<'_> {
@@ -124,7 +131,12 @@ impl Outlook<'_> {
                 interval: low.min(probability)..=high.max(probability),
             }
         };
-        Ok(FirmFit { days: (0..centres.len()).map(day).collect(), estimate })
+        let days: Vec<FirmDay> = (0..centres.len()).map(day).collect();
+        Ok(FirmFit {
+            doubts: Doubt::find(self.history, &estimate, &days, self.steps_per_year),
+            days,
+            estimate,
+        })
     }
 
     /// The default probability on each day, averaged over the regimes.

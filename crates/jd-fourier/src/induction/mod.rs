@@ -39,6 +39,8 @@ pub struct InductionPricer {
 
 const BERMUDAN_TOLERANCE: f64 = 1e-8;
 const BARRIER_TOLERANCE: f64 = 1e-6;
+/// Thousands of dates can put that out of reach of a probability, which may then be this far off.
+const LOOSEST_PASSAGE: f64 = 1e-4;
 const AMERICAN_TOLERANCE: f64 = 1e-5;
 
 impl InductionPricer {
@@ -154,7 +156,7 @@ impl InductionPricer {
     }
 
     /// For each of `dates`, the probability that the price has reached `barrier` on that date or an
-    /// earlier one, or today. The tolerance is absolute, and by default 1e-6.
+    /// earlier one, or today. The tolerance is absolute. By default the aim is 1e-6, and 1e-4 is accepted.
     ///
     /// # Errors
     /// As [`Self::bermudan`]; [`Error::Core`] if the model has random interest rates of its own.
@@ -177,6 +179,7 @@ impl InductionPricer {
         }
         let found = problem.knock_out_probabilities();
         let achieved = found.iter().map(Estimate::error).reduce(f64::max).unwrap_or(f64::INFINITY);
+        let tolerance = self.tolerance.unwrap_or(LOOSEST_PASSAGE);
         if achieved > tolerance {
             return Err(Error::InductionNotConverged { tolerance, achieved });
         }

@@ -30,10 +30,13 @@ impl ModelFile {
         if let Some(model) = file.regimes() {
             file.content["initial_regime"] = model.continuous().initial_regime().into();
             file.content["drifts"] = fit.drifts().into();
+            // An average beside them would look as if it counted.
+            file.content.as_object_mut().map(|keys| keys.shift_remove("drift"));
         }
         // In the order that reading gives them.
         file.content = fit
             .drift()
+            .filter(|_| file.drifts().is_none())
             .into_iter()
             .try_fold(Self::from_value(file.content)?, Self::with_drift)?
             .content;

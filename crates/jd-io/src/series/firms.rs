@@ -4,9 +4,11 @@ use std::collections::HashMap;
 
 use jd_core::Domain;
 use jd_credit::{BalanceSheet, EquityHistory};
+use jd_math::text::Readable;
 
 use super::columns::{self, ADJUSTED, DATE, FIRM, VOLUME, Wanted};
 use super::observations::{self, Entry, Observations, day_number};
+use super::values::SPLIT;
 use super::{SeriesFile, SeriesReader};
 use crate::error::quoted;
 use crate::table::{Field, Table};
@@ -155,6 +157,11 @@ impl<'a> Groups<'a> {
             entries.push(Entry { date: Some(date), line: row.line, value });
         }
         observations::put_in_order(&mut entries, warnings)?;
+        warnings.extend([(0, "shares", SPLIT), (1, "liabilities", 5.0)].into_iter().filter_map(|(place, name, factor)| {
+            let pair = entries.windows(2).find(|pair| !(1.0 / factor..factor).contains(&(pair[1].value[place] / pair[0].value[place])))?;
+            let [before, after] = [0, 1].map(|sheet| Readable(pair[sheet].value[place]));
+            Some(format!("line {}: the {name} go from {before} to {after}, and are taken to do so evenly; check for a split or a mistyped number", pair[1].line))
+        }));
         Ok(entries)
     }
 }

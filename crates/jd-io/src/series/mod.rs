@@ -93,6 +93,7 @@ impl SeriesReader {
     /// If the column is missing or in doubt, a cell is malformed, a price is not above 0, a date has two
     /// different numbers, the unit or the order of day and month is in doubt, or under two rows are left.
     pub fn read(&self, document: &Document, kind: SeriesKind) -> Result<SeriesFile, Error> {
+        self.span()?;
         let read = || {
             let table = self.table(document)?;
             let wanted =

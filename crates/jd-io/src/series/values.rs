@@ -12,7 +12,7 @@ use crate::table::{Column, Reading, Table, Unit};
 use crate::{Error, RateUnit};
 
 /// A price that changes by this factor in one step may have been split.
-const SPLIT: f64 = 1.85;
+pub(super) const SPLIT: f64 = 1.85;
 
 impl SeriesReader {
     pub(super) fn series(

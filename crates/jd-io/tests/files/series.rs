@@ -6,7 +6,7 @@ use crate::{assert_refused, document};
 
 pub(crate) const PRICES: &str =
     "date,close\n2022-03-11,1200.5\n2022-03-14,1210\n2022-03-15,1190.25\n";
-pub(crate) const SHEETS: &str = "date,shares,liabilities\n2022-03-10,10,5000\n2022-03-20,20,6000\n";
+pub(crate) const SHEETS: &str = "date,shares,liabilities\n2022-03-10,10,5000\n2022-03-20,15,6000\n";
 
 fn prices(text: &str) -> Result<SeriesFile, Error> {
     SeriesReader::default().read(&document(text)?, SeriesKind::Prices)
@@ -103,10 +103,15 @@ fn a_firm_takes_closes_as_traded_and_sheets_in_calendar_time() {
     let history = split[0].series().unwrap().history();
     assert_eq!(
         (history.equity(), history.liabilities()),
-        (&[7700.0, 11550.0][..], &[5100.0, 5500.0][..])
+        (&[7350.0, 9625.0][..], &[5100.0, 5500.0][..])
     );
     assert!(split[0].series().unwrap().prices().warnings().is_empty());
     let unsplit = firms(SeriesReader::default(), download, &SHEETS.replace("2022", "2021"));
+    let mistyped = firms(SeriesReader::default(), PRICES, &SHEETS.replace("6000", "6"));
+    assert_warns(
+        mistyped[0].series().unwrap().prices(),
+        "line 3: the liabilities go from 5000 to 6",
+    );
     for expected in ["--split-factor", "2 of the 2 prices lie outside"] {
         assert_warns(unsplit[0].series().unwrap().prices(), expected);
     }

@@ -107,8 +107,10 @@ pub(super) fn fit(
     settings.constraints.retain(|(name, _)| name != "r0");
     let search = Search::new(&settings, &Unknowns { parameters, check: &check }, vec![2], &scale)?;
 
-    let (likelihood, points) =
-        (RateLikelihood { steps: &steps, step, density }, search.starts(&designed));
+    let (likelihood, points) = (
+        RateLikelihood { steps: &steps, step, density },
+        search.starts_despite_constraints(&designed),
+    );
     let rough = RateLikelihood {
         density: if density == Density::TruncatedJumps { Density::NormalJumps } else { density },
         ..likelihood

@@ -65,7 +65,7 @@ pub(super) fn fit<M: Parameters + 'static>(
         (0..regimes).collect(),
         &scale,
     )?;
-    let points = search.starts(&designed);
+    let points = search.starts_despite_constraints(&designed);
 
     let ones = vec![1.0; moves.len()];
     let data = implied.map_or(Data::Returns { moves, weights: &ones }, Data::Implied);

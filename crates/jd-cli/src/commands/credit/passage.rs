@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::firm::FirmFlags;
 use super::swap::SwapFlags;
+use crate::arguments::doubt;
 use crate::commands::model_json;
 use crate::output::Report;
 use crate::table::{columns, reliable};
@@ -25,7 +26,7 @@ pub(crate) struct Passage {
     #[arg(long, value_name = "RATE", allow_hyphen_values = true, default_value_t = 0.0)]
     barrier_growth: f64,
 
-    /// The largest absolute error of a probability, unless the barrier is watched continuously [default: 1e-6]
+    /// The largest absolute error of a probability, unless the barrier is watched continuously [default: 1e-6, or else up to 1e-4]
     #[arg(long, allow_hyphen_values = true)]
     tolerance: Option<f64>,
 
@@ -84,10 +85,12 @@ impl Passage {
             real.iter()
                 .for_each(|real| row["real_world_default_probability"] = real.value().into());
             rows.push(row);
-            let shown =
-                [Estimate::new(spread, probability.error() / maturity).scaled(1e4), probability]
-                    .into_iter()
-                    .chain(real);
+            let shown = [
+                Estimate::new(spread, probability.error() / maturity + 1e-6 * spread).scaled(1e4),
+                probability,
+            ]
+            .into_iter()
+            .chain(real);
             cells.push(
                 [maturity.to_string()].into_iter().chain(shown.map(measurable)).collect::<Vec<_>>(),
             );
@@ -109,8 +112,16 @@ impl Passage {
             "model": model_json(&file)?, "measure": "risk-neutral", "default_point": firm.default_point(),
             "monitoring": lognormal.map_or(json!(checks), |_| json!("continuous")), "recovery": self.swap.recovery, "rows": rows,
         });
-        Report { text: format!("{heading}\n\n{table}"), json, warnings: self.firm.doubts() }
-            .deliver_rows(&rows, common)
+        let mut warnings = self.firm.doubts();
+        warnings.extend(doubt("--barrier-growth", self.barrier_growth));
+        let is_between = |maturity: &&f64| {
+            let count = **maturity * checks as f64;
+            lognormal.is_none() && (count - count.round()).abs() > 1e-9
+        };
+        warnings.extend(self.firm.maturity.iter().find(is_between).map(|maturity| {
+            format!("the maturity {maturity} falls between two checks of the barrier, so its values take a constant hazard rate from one to the next, which their error leaves out")
+        }));
+        Report { text: format!("{heading}\n\n{table}"), json, warnings }.deliver_rows(&rows, common)
     }
 }
 

@@ -9,7 +9,7 @@ use crate::arguments::{doubt, number_list};
 use crate::commands::rates::FrequencyName;
 use crate::output::Report;
 use crate::table::{columns, significant};
-use crate::{Common, Outcome};
+use crate::{Common, Failure, Outcome};
 
 #[derive(Debug, Args)]
 pub(super) struct SwapFlags {
@@ -56,6 +56,15 @@ pub(crate) struct Cds {
 
 impl Cds {
     pub(super) fn run(self, common: &Common) -> Outcome {
+        if !self.maturity.is_sorted_by(|earlier, later| earlier < later) {
+            return Err(Failure::bad_input("--maturity must increase"));
+        }
+        // Certain default has no finite hazard rate.
+        for &probability in &self.default_probability {
+            Domain::between(0.0, 1.0)
+                .without_high()
+                .check("--default-probability, as a decimal,", probability)?;
+        }
         let survival =
             SurvivalCurve::new(&Schedule::new(&self.maturity)?, &self.default_probability)?;
         let rates = Curve::flat(Domain::FINITE.check("rate", self.rate)?)?;

@@ -52,7 +52,7 @@ pub(super) fn run(command: &Estimate, common: &Common) -> Outcome {
             .into_iter()
             .try_fold(file, ModelFile::with_regimes)
     };
-    let files = names.split(',').map(template).collect::<Result<Vec<_>, _>>()?;
+    let mut files = names.split(',').map(template).collect::<Result<Vec<_>, _>>()?;
     if files.iter().any(|file| kind(file) != kind(&files[0])) {
         return Err(Failure::bad_input(
             "models of prices and of rates have likelihoods of different things, which cannot be compared",
@@ -70,6 +70,11 @@ pub(super) fn run(command: &Estimate, common: &Common) -> Outcome {
         )));
     }
     let series = command.reader(kind(&files[0]))?.read(&document, kind(&files[0]))?;
+    let mut warnings = command.flags.warnings(&series);
+    if !command.name.contains(',') && series.values().iter().any(|&rate| rate < 0.0) {
+        files.retain(|file| !file.name().ends_with("cir"));
+        warnings.push("cir and jump-cir are left out, as some rates are negative".to_owned());
+    }
     let find = |file: &ModelFile| {
         let form = Form { file: file.clone(), is_start: false, is_given: false };
         let estimator = command.estimator(&form, |key| has_parameter(file, key))?;
@@ -85,8 +90,8 @@ pub(super) fn run(command: &Estimate, common: &Common) -> Outcome {
     }
     found.sort_by(|left, right| number(left, "bic").total_cmp(&number(right, "bic")));
 
-    let mut warnings = command.flags.warnings(&series);
-    for Finding { file, report, .. } in &mut found {
+    warnings.extend(found[0].shared.iter().cloned().chain(command.search.doubts()));
+    for Finding { file, report, shared, .. } in &mut found {
         report.json["warnings"] = report.warnings.clone().into();
         // The rest is for one who goes on with that model.
         let is_shown = report.json["on_floor"] == true || report.json["converged"] == false;
@@ -94,7 +99,7 @@ pub(super) fn run(command: &Estimate, common: &Common) -> Outcome {
             report
                 .warnings
                 .iter()
-                .filter(|_| is_shown)
+                .filter(|warning| is_shown && !shared.contains(warning))
                 .map(|warning| format!("{}: {warning}", file.name())),
         );
     }
@@ -116,7 +121,7 @@ pub(super) fn run(command: &Estimate, common: &Common) -> Outcome {
     {
         0 => Ok(()),
         count => Err(Failure::no_answer(format!(
-            "{count} of the {} models have no converged fit",
+            "{count} of the {} models could not be fitted; see the warnings",
             files.len()
         ))),
     }

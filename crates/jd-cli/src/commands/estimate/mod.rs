@@ -4,7 +4,7 @@ mod compare;
 
 use clap::{Args, ValueEnum};
 use jd_calib::{
-    EstimationMethod, Estimator, HistoryFit, JumpDensity, RateHistory, Returns, StopReason,
+    EstimationMethod, Estimator, HistoryFit, JumpDensity, RateHistory, Returns, StopReason, Warning,
 };
 use jd_core::Parameters;
 use jd_io::{ModelFile, SeriesFile, SeriesKind, SeriesReader};
@@ -68,6 +68,8 @@ struct Finding {
     title: String,
     report: Report,
     stop_reason: StopReason,
+    /// Those of its warnings that are about the series, whatever the model.
+    shared: Vec<String>,
 }
 
 fn kind(file: &ModelFile) -> SeriesKind {
@@ -88,12 +90,14 @@ impl Estimate {
         let document = self.flags.read(&self.series, common)?;
         let series = self.reader(kind(&form.file))?.read(&document, kind(&form.file))?;
         let estimator = self.estimator(&form, |_| true)?;
-        let Finding { file, title, mut report, stop_reason } =
+        let Finding { file, title, mut report, stop_reason, .. } =
             self.find(form, &estimator, &series)?;
         report.text =
             format!("{title} {}\n\n{}", self.words(&series, document.name()), report.text);
         report.json["series"] = self.flags.json(&series);
-        report.warnings.splice(..0, self.flags.warnings(&series));
+        report
+            .warnings
+            .splice(..0, self.flags.warnings(&series).into_iter().chain(self.search.doubts()));
         let crawls = self.method == MethodName::Em && stop_reason == StopReason::IterationLimit;
         let hint = crawls.then(|| "EM crawls along a flat ridge, so try --method mle".to_owned());
         fitting::deliver(report, &file, stop_reason, common)
@@ -175,7 +179,15 @@ impl Estimate {
             self.flags.write_path(|| path(fit, series))?;
         }
         let title = format!("{} {}", file.name(), estimated.verb());
-        Ok(Finding { file, title, report, stop_reason: fit.stop_reason() })
+        let shared =
+            fit.warnings().iter().filter(|warning| matches!(warning, Warning::ManyTies { .. }));
+        Ok(Finding {
+            file,
+            title,
+            report,
+            stop_reason: fit.stop_reason(),
+            shared: shared.map(ToString::to_string).collect(),
+        })
     }
 }
 

@@ -4,6 +4,7 @@ use clap::Args;
 use jd_calib::{Estimator, Penalty};
 use jd_io::ModelFile;
 
+use crate::arguments::doubt;
 use crate::commands::fitting::Constraints;
 use crate::{Failure, Outcome};
 
@@ -29,7 +30,7 @@ pub(crate) struct SearchFlags {
     #[arg(long, value_name = "MODEL", conflicts_with = "starts")]
     pub(crate) start: Option<String>,
 
-    /// The number of starts [default: from 1 to 27, by the model]
+    /// The number of starts [default: from 1 to 27 by the model, and 32 more with constraints]
     #[arg(long, value_name = "N")]
     starts: Option<usize>,
 
@@ -96,6 +97,16 @@ impl SearchFlags {
         }
         let file = self.regimes.into_iter().try_fold(file, ModelFile::with_regimes)?;
         Ok(Form { file, is_start: is_given || self.start.is_some(), is_given })
+    }
+
+    /// A remark on each fixed drift that is more likely a percentage than a decimal.
+    pub(crate) fn doubts(&self) -> impl Iterator<Item = String> {
+        let drifts = self
+            .constraints
+            .fix
+            .iter()
+            .filter(|fixed| fixed.key.starts_with("drift") && fixed.value.abs() >= 1.0);
+        drifts.filter_map(|fixed| doubt(&fixed.key, fixed.value))
     }
 
     /// With the constraints on the parameters that `applies` to, after any given values.

@@ -65,16 +65,14 @@ impl SeriesFlags {
         Ok(self.protect(argument, common)?.read()?)
     }
 
-    /// The file's warnings, and one if its dates speak against the default step.
+    /// The file's warnings, and one if its dates speak against the step.
     pub(crate) fn warnings(&self, file: &SeriesFile) -> Vec<String> {
         // A week without its weekend runs at 365 a year.
         let leeway = 1.15 + 3.0 / file.values().len() as f64;
-        let is_odd = |&shown: &f64| {
-            self.steps_per_year.is_none()
-                && !(leeway.recip()..leeway).contains(&(shown / self.steps_per_year()))
-        };
+        let is_odd =
+            |&shown: &f64| !(leeway.recip()..leeway).contains(&(shown / self.steps_per_year()));
         let odd = file.steps_per_year().filter(is_odd).map(|shown| {
-            format!("the dates show about {shown:.0} rows a year, but 252 were assumed, so every yearly value is off; give --steps-per-year")
+            format!("the dates show about {shown:.0} rows a year, but {} were taken, so every yearly value is off; check --steps-per-year", self.steps_per_year())
         });
         file.warnings().iter().cloned().chain(odd).collect()
     }

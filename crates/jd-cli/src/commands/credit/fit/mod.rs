@@ -56,6 +56,11 @@ pub(crate) struct Fit {
 impl Fit {
     pub(super) fn run(self, common: &Common) -> Outcome {
         self.flags.protect(&self.name, common)?;
+        if self.name.eq_ignore_ascii_case("compare") {
+            return Err(Failure::bad_input(
+                "name one model: black-scholes, merton, regime-switching or rsjd",
+            ));
+        }
         let form = self.search.form(&self.name)?;
         let estimator = FirmEstimator::new(self.rate)
             .with_face(self.debt_face)
@@ -74,7 +79,7 @@ impl Fit {
             common.refuse_csv("a fit writes its model (--path takes the table of dates)")?;
             let fitted = self.fit(firm, &form, &estimator)?;
             let mut report = fitted.report(prices.name())?;
-            report.warnings.extend(doubt("--rate", self.rate));
+            report.warnings.extend(self.doubts());
             if fitted.fit.estimate().converged() {
                 self.flags.write_path(|| fitted.path())?;
             }
@@ -93,6 +98,10 @@ impl Fit {
             return results.swap_remove(0).map(drop);
         }
         report::deliver_many(&self, &firms, &results, common)
+    }
+
+    fn doubts(&self) -> Vec<String> {
+        doubt("--rate", self.rate).into_iter().chain(self.search.doubts()).collect()
     }
 
     fn fit<'a>(

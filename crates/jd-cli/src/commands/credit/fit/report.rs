@@ -7,7 +7,6 @@ use jd_io::{FirmFile, FirmSeries, ModelFile};
 use serde_json::{Value, json};
 
 use super::Fit;
-use crate::arguments::doubt;
 use crate::commands::history::{Estimated, regime_remark};
 use crate::output::Report;
 use crate::table::Align::{Left, Right};
@@ -22,11 +21,7 @@ pub(super) struct Fitted<'a> {
 }
 
 fn percent(probability: f64) -> String {
-    if probability > 0.0 && probability < 1e-6 {
-        "< 0.0001%".to_owned()
-    } else {
-        format!("{}%", significant(100.0 * probability, 3))
-    }
+    format!("{}%", significant(100.0 * probability, if probability < 1e-6 { 2 } else { 3 }))
 }
 
 impl Fitted<'_> {
@@ -107,11 +102,12 @@ impl Fitted<'_> {
     fn warnings(&self) -> Vec<String> {
         let mut warnings = self.command.flags.warnings(self.series.prices());
         warnings.extend(self.estimated().warnings());
+        warnings.extend(self.fit.doubts().iter().map(ToString::to_string));
         let (low, high) = self.fit.days()[self.fit.peak()].interval().into_inner();
         let is_free = |one: &jd_calib::ParameterFit| {
             one.name().starts_with("drift") && one.status() != ParameterStatus::Fixed
         };
-        if high > (4.0 * low).max(1e-4) && self.fit.estimate().parameters().iter().any(is_free) {
+        if high > (4.0 * low).max(1e-3) && self.fit.estimate().parameters().iter().any(is_free) {
             warnings.push(format!("the peak probability may be anywhere from {}, as it leans on a drift that a few years hardly identify; --fix drift=VALUE takes one from elsewhere", self.interval(self.fit.peak())));
         }
         warnings
@@ -165,8 +161,7 @@ pub(super) fn deliver_many(
 ) -> Outcome {
     let (mut entries, mut rows, mut cells, mut days) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    let (mut warnings, mut failed): (Vec<String>, _) =
-        (doubt("--rate", command.rate).into_iter().collect(), 0);
+    let (mut warnings, mut failed): (Vec<String>, _) = (command.doubts(), 0);
     for (firm, result) in firms.iter().zip(results) {
         let (name, shown) = (
             firm.name().unwrap_or_default(),
