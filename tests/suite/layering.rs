@@ -7,7 +7,7 @@ const LAYERS: [&[&str]; 8] = [
     &["jd-math"],
     &["jd-core"],
     &["jd-fourier", "jd-mc"],
-    &["jd-rates"],
+    &["jd-actuarial", "jd-rates"],
     &["jd-calib"],
     &["jd-credit"],
     &["jd-io"],

@@ -7,6 +7,7 @@ mod entropy;
 mod grid;
 mod history;
 mod implied_vol;
+mod losses;
 mod paths;
 mod pricing;
 mod rate_paths;
@@ -23,7 +24,7 @@ pub(crate) struct Workload {
     pub(crate) run: fn(Option<&Peers>) -> Outcome<Table>,
 }
 
-pub(crate) const ALL: [Workload; 16] = [
+pub(crate) const ALL: [Workload; 18] = [
     Workload { name: "W1: 500 Bates calls to 1e-8, at spot 100", run: pricing::bates },
     Workload { name: "W1 under RSJD", run: pricing::rsjd },
     Workload { name: "W1 under CGMY", run: pricing::cgmy },
@@ -43,6 +44,8 @@ pub(crate) const ALL: [Workload; 16] = [
     Workload { name: "History: W7, Merton fitted to 5,000 returns", run: history::merton },
     Workload { name: "History: Duan's fit to 253 values of equity", run: history::duan },
     Workload { name: "History: RSJD fitted to the same firm", run: history::regimes },
+    Workload { name: "W6: an aggregate loss on 2^16 buckets", run: losses::coarse },
+    Workload { name: "W6 on 2^20 buckets", run: losses::fine },
 ];
 
 fn named_values(model: &impl Parameters) -> Map<String, Value> {

@@ -61,6 +61,23 @@ impl Common {
     pub(crate) fn protect(&self, input: &Source) -> Outcome {
         protect(input, "--out", self.out.as_deref())
     }
+
+    /// The same with a second output, which needs a file of its own.
+    pub(crate) fn protect_beside(
+        &self,
+        input: &Source,
+        flag: &str,
+        second: Option<&Path>,
+    ) -> Outcome {
+        self.protect(input)?;
+        protect(input, flag, second)?;
+        let [own, out] = [second, self.out.as_deref()]
+            .map(|path| path.and_then(|path| std::path::absolute(path).ok()));
+        if (own.is_some() && own == out) || second.is_some_and(|path| path == "-") {
+            return Err(Failure::bad_input(format!("{flag} needs a file of its own")));
+        }
+        Ok(())
+    }
 }
 
 /// Refuses the file of an output flag if it would replace an input.

@@ -125,6 +125,19 @@ impl From<jd_credit::Error> for Failure {
     }
 }
 
+impl From<jd_actuarial::Error> for Failure {
+    fn from(error: jd_actuarial::Error) -> Self {
+        use jd_actuarial::Error::{Core, GridTooLarge, GridTooShort, NotAccurate, Overflow};
+        match error {
+            Core(error) => error.into(),
+            GridTooShort { .. } | GridTooLarge { .. } | NotAccurate { .. } | Overflow { .. } => {
+                Self::no_answer(error)
+            }
+            _ => Self::bad_input(error),
+        }
+    }
+}
+
 impl From<jd_mc::Error> for Failure {
     fn from(error: jd_mc::Error) -> Self {
         use jd_mc::Error::{Core, NoThreshold, NotFinite, TargetNotReached, VarianceOverflow};

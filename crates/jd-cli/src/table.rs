@@ -81,6 +81,15 @@ pub(crate) fn reliable(estimate: Estimate, most_digits: i32) -> String {
     significant(estimate.value(), digits.clamp(1, most_digits))
 }
 
+/// The same, or a bound if the error swamps a value that cannot be negative.
+pub(crate) fn measurable(found: Estimate, most_digits: i32) -> String {
+    if found.value() < found.error() {
+        format!("< {}", rounded_up(found.value() + found.error()))
+    } else {
+        reliable(found, most_digits)
+    }
+}
+
 /// An error to two digits, never below its value.
 pub(crate) fn rounded_up(error: f64) -> String {
     let unit = 10f64.powi(magnitude(error) - 1);

@@ -42,6 +42,12 @@ impl From<jd_core::Error> for Error {
     }
 }
 
+impl From<jd_actuarial::Error> for Error {
+    fn from(error: jd_actuarial::Error) -> Self {
+        Self::new(error)
+    }
+}
+
 impl From<jd_calib::Error> for Error {
     fn from(error: jd_calib::Error) -> Self {
         Self::new(error)

@@ -60,6 +60,18 @@ const EXAMPLES: &[Example] = &[
         notice: None,
     },
     Example {
+        name: "earthquakes",
+        description: "Deaths in the 21 earthquakes of 1900 to 2011 with 20,000 or more (USGS, as printed by Clark)",
+        text: include_str!("../data/earthquake_deaths.csv"),
+        notice: Some("Estimates published by the US Geological Survey.\n"),
+    },
+    Example {
+        name: "weather",
+        description: "The 36 US weather losses of 1980 to 2011 over $5 billion, in thousands of 2012 dollars (NOAA, as printed by Clark)",
+        text: include_str!("../data/weather_losses.csv"),
+        notice: Some("Estimates published by NOAA's National Climatic Data Center.\n"),
+    },
+    Example {
         name: "payoffs",
         description: "Discounted payoffs of five instruments on 400 simulated lognormal paths, for `jd reweight`",
         text: include_str!("../data/payoffs.csv"),

@@ -1,5 +1,5 @@
 //! Users' files in, checked values out: model files, quote tables, yield curves, histories of prices and
-//! rates, balance sheets, batches, and tables of payoffs and targets.
+//! rates, balance sheets, losses and their laws, batches, and tables of payoffs and targets.
 //!
 //! ```
 //! use jd_io::{ModelFile, Source, SurfaceReader};
@@ -20,11 +20,13 @@ mod curve;
 mod error;
 mod examples;
 mod json;
+mod losses;
 mod model;
 mod output;
 mod paths;
 mod series;
 mod source;
+mod stored;
 mod surface;
 mod table;
 
@@ -32,6 +34,7 @@ pub use batch::{BatchLine, CreditRequest, PriceRequest, read_credit_batch, read_
 pub use curve::{CurveFile, CurveKind, CurveReader, RateUnit};
 pub use error::Error;
 pub use examples::Example;
+pub use losses::{LossFile, LossReader, SeverityFile, read_frequency};
 pub use model::ModelFile;
 pub use output::{csv_text, write_whole};
 pub use paths::{PayoffFile, TargetFile, read_weights, weights_csv, write_paths};

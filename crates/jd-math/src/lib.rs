@@ -5,13 +5,14 @@
 //!
 //! - [`simd`]: real and complex arithmetic, written once for one number or eight.
 //! - [`dense`]: linear systems, least squares and singular values.
-//! - [`quadrature`], [`roots`], [`special`], [`bessel`], [`halton`]: scalar tools.
+//! - [`quadrature`], [`roots`], [`special`], [`bessel`], [`incomplete_gamma`], [`halton`]: scalar tools.
 //! - [`statistics`]: summaries of a sample.
 //! - [`text`]: numbers and lists in messages.
 
 pub mod bessel;
 pub mod dense;
 pub mod halton;
+pub mod incomplete_gamma;
 pub mod quadrature;
 pub mod roots;
 pub mod simd;

@@ -21,8 +21,14 @@ pub fn ln_normal_cdf(z: f64) -> f64 {
 /// Loader's (2000) saddle-point form avoids the cancellation between `n ln(mean)` and `ln n!`.
 /// Near the mode the absolute error is about `2e-16 (|n − mean| + 20)`.
 pub fn ln_poisson_probability(count: u64, mean: f64) -> f64 {
-    let n = count as f64;
-    if count < 16 || mean < 1.0 {
+    ln_poisson_term(count as f64, mean)
+}
+
+/// The same for any real `n ≥ 0`, and any mean from 0.
+pub fn ln_poisson_term(n: f64, mean: f64) -> f64 {
+    if n == 0.0 {
+        return -mean;
+    } else if n < 16.0 || mean < 1.0 || mean > 1e6 * n {
         return n * libm::log(mean) - mean - libm::lgamma(n + 1.0);
     }
     const STIRLING: [f64; 5] =

@@ -1,6 +1,7 @@
 //! Recomputes each row of the tables under `xtask/exhibits`.
 
 mod aggarwal;
+mod clark;
 mod mckean;
 mod radnev;
 mod row;
@@ -17,7 +18,7 @@ struct Paper {
     compare: fn(&Row, &[Row]) -> Outcome<Vec<Comparison>>,
 }
 
-const PAPERS: [Paper; 4] = [
+const PAPERS: [Paper; 5] = [
     Paper {
         title: "Moody's Analytics (2013), SVJD model definition",
         table: include_str!("../../exhibits/svjd.csv"),
@@ -37,6 +38,11 @@ const PAPERS: [Paper; 4] = [
         title: "Aggarwal et al. (2021), Advanced Term Structure Models",
         table: include_str!("../../exhibits/aggarwal.csv"),
         compare: aggarwal::compare,
+    },
+    Paper {
+        title: "Clark, A Note on the Upper-Truncated Pareto Distribution",
+        table: include_str!("../../exhibits/clark.csv"),
+        compare: clark::compare,
     },
 ];
 

@@ -1,5 +1,6 @@
 //! One module a command.
 
+mod aggregate;
 mod batch;
 mod calibrate;
 mod credit;
@@ -9,6 +10,8 @@ mod example;
 mod fitting;
 mod history;
 mod implied_vol;
+mod losses;
+mod pareto;
 mod price;
 mod rates;
 mod reweight;
@@ -56,6 +59,16 @@ pub(crate) enum Command {
     #[command(subcommand)]
     Credit(Box<credit::Credit>),
 
+    /// Fit a Pareto law and its maximum possible loss to large losses, or describe one
+    #[command(subcommand)]
+    Pareto(Box<pareto::ParetoCommand>),
+
+    /// Find the law of a year's total claims: quantiles, tail means and stop-loss premiums
+    #[command(
+        after_help = "Examples:\n  jd aggregate --frequency poisson:mean=100 --severity truncated-pareto:alpha=1.5,threshold=1,upper=1000\n  jd aggregate --frequency negative-binomial:mean=1,variance=1.2 --severity severity.json --layer 50000xs50000"
+    )]
+    Aggregate(Box<aggregate::Aggregate>),
+
     /// Find the path weights of least relative entropy that price some instruments
     #[command(
         after_help = "Example:\n  jd reweight example:payoffs example:targets --out weights.csv"
@@ -88,6 +101,8 @@ impl Command {
             Self::Rates(command) => command.run(common),
             Self::Estimate(command) => command.run(common),
             Self::Credit(command) => command.run(common),
+            Self::Pareto(command) => command.run(common),
+            Self::Aggregate(command) => command.run(common),
             Self::Reweight(command) => command.run(common),
             Self::Distribution(command) => command.run(common),
             Self::ImpliedVol(command) => command.run(common),

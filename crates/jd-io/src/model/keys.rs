@@ -156,6 +156,6 @@ fn part<T>(path: &str, value: Value, read: Reader<T>) -> Result<(T, Value), Erro
     Ok((model.map_err(|error| Error::new(format!("in {path}: {error}")))?, keys.read.into()))
 }
 
-pub(super) fn numbers(value: &Value) -> Option<Vec<f64>> {
+pub(crate) fn numbers(value: &Value) -> Option<Vec<f64>> {
     value.as_array()?.iter().map(Value::as_f64).collect()
 }

@@ -13,13 +13,11 @@ use serde_json::{Value, json};
 
 use catalogue::{Held, MODELS};
 use keys::Keys;
+pub(crate) use keys::numbers;
 
-use crate::error::quoted;
-use crate::json::{self, Fields, Strict};
-use crate::{Document, Error, Source, write_whole};
-
-const FORMAT: u64 = 1;
-const MOST_BYTES: usize = 1 << 20;
+use crate::json::Fields;
+use crate::stored::{self, FORMAT, check_format};
+use crate::{Document, Error, Source};
 
 /// A named model as a file holds it: `{"format": 1, "model": "heston", "v0": 0.04, ...}`.
 ///
@@ -130,7 +128,7 @@ impl ModelFile {
     /// If the text is over 1 MiB or malformed, its format is newer than this crate, a key is
     /// unknown, repeated or missing, or a value is outside its domain.
     pub fn read(document: &Document) -> Result<Self, Error> {
-        parse(document.text())
+        stored::parse(document.text())
             .and_then(Self::from_value)
             .map_err(|error| error.in_origin(document.name()))
     }
@@ -225,23 +223,20 @@ impl ModelFile {
 
     /// The file as JSON.
     pub fn to_json(&self) -> String {
-        format!("{:#}\n", self.content)
+        stored::to_json(&self.content)
     }
 
     /// The file as TOML.
     pub fn to_toml(&self) -> String {
-        // TOML lacks only null, which reading has removed.
-        toml::to_string(&self.content).unwrap_or_default()
+        stored::to_toml(&self.content)
     }
 
     /// Writes TOML if the path ends in `.toml`, and JSON otherwise.
     ///
     /// # Errors
-    /// As [`write_whole`].
+    /// As [`write_whole`](crate::write_whole).
     pub fn write(&self, path: &Path) -> Result<(), Error> {
-        let is_toml =
-            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-        write_whole(path, if is_toml { self.to_toml() } else { self.to_json() }.as_bytes())
+        stored::write(&self.content, path)
     }
 }
 
@@ -252,15 +247,6 @@ impl Simulable for ModelFile {
             Held::Simulated(dynamics) => dynamics.dynamics(),
             Held::Rate(_) => Err(jd_mc::Error::no_asset()),
         }
-    }
-}
-
-fn check_format(fields: &mut Fields) -> Result<(), Error> {
-    match fields.optional_number("format")?.filter(|&format| format != FORMAT as f64) {
-        Some(format) => Err(Error::new(format!(
-            "format {format} is unknown to this version of jd, which reads format {FORMAT}"
-        ))),
-        None => Ok(()),
     }
 }
 
@@ -277,20 +263,4 @@ fn balance_generators(content: &mut Value) {
             row[from] = others.fold(0.0, |sum, rate| sum - rate).into();
         }
     }
-}
-
-fn parse(text: &str) -> Result<Value, Error> {
-    if text.len() > MOST_BYTES {
-        return Err(Error::new("a model file may have at most 1 MiB"));
-    }
-    if text.trim_start().starts_with('{') {
-        return json::parse(text);
-    }
-    toml::from_str(text).map(|Strict(value)| value).map_err(|error| {
-        let start = text.floor_char_boundary(error.span().map_or(0, |span| span.start));
-        let index = text[..start].matches('\n').count();
-        let line = quoted(text.lines().nth(index).unwrap_or_default());
-        Error::new(format!("not a model file in JSON or TOML, at {line}: {}", error.message()))
-            .at_line(index as u64 + 1)
-    })
 }

@@ -1,11 +1,9 @@
 //! Which column holds what.
 
-use jd_math::text::list;
-
 use super::{SeriesKind, SeriesReader};
 use crate::Error;
 use crate::error::quoted;
-use crate::table::{Column, Field, Row, Table, is_titled};
+use crate::table::{Column, Field, Row, Table};
 
 pub(super) const DATE: Field = Field(&[
     "date",
@@ -41,42 +39,14 @@ pub(super) enum Wanted {
     Rates,
 }
 
-/// The column of a field, if there is just one.
-pub(super) fn only(table: &Table, field: Field) -> Result<Option<&Column>, Error> {
-    match table.columns().iter().filter(|column| column.field == field).collect::<Vec<_>>()[..] {
-        [first, second, ..] => Err(Error::new(format!(
-            "the columns {} and {} both mean {}; rename or remove one",
-            quoted(&first.name),
-            quoted(&second.name),
-            field.name()
-        ))),
-        ref found => Ok(found.first().copied()),
-    }
-}
-
-pub(super) fn titles(table: &Table) -> String {
-    const MOST: usize = 20;
-    let named = table.columns().iter().filter(|column| !column.name.is_empty());
-    list(named.take(MOST).map(|column| quoted(&column.name)))
-}
-
 /// The column of the series.
 pub(super) fn values<'a>(
     table: &'a Table,
     title: Option<&str>,
     wanted: Wanted,
 ) -> Result<&'a Column, Error> {
-    let refuse = |problem: String| {
-        Error::new(format!(
-            "{problem}; the columns are {}, and --column chooses one",
-            titles(table)
-        ))
-    };
     if let Some(title) = title {
-        let exact = table.columns().iter().find(|column| column.name == title);
-        let found =
-            exact.or_else(|| table.columns().iter().find(|column| is_titled(&column.name, title)));
-        return found.ok_or_else(|| refuse(format!("there is no column {}", quoted(title))));
+        return table.titled(title);
     }
     let (fields, noun): (&[Field], _) = match wanted {
         Wanted::AdjustedPrices => (&[ADJUSTED, CLOSE, PRICE], "prices"),
@@ -84,7 +54,7 @@ pub(super) fn values<'a>(
         Wanted::Rates => (&[RATE], "rates"),
     };
     for &field in fields {
-        if let Some(column) = only(table, field)? {
+        if let Some(column) = table.only(field)? {
             return Ok(column);
         }
     }
@@ -98,7 +68,7 @@ pub(super) fn values<'a>(
             "{} holds returns; give the {noun} themselves, or an index that starts at 1",
             quoted(&column.name)
         ))),
-        _ => Err(refuse(format!("found no column of {noun}"))),
+        _ => Err(table.ask_for_column(&format!("found no column of {noun}"))),
     }
 }
 

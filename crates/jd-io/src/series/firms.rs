@@ -6,7 +6,7 @@ use jd_core::Domain;
 use jd_credit::{BalanceSheet, EquityHistory};
 use jd_math::text::Readable;
 
-use super::columns::{self, ADJUSTED, DATE, FIRM, VOLUME, Wanted};
+use super::columns::{ADJUSTED, DATE, FIRM, VOLUME, Wanted};
 use super::observations::{self, Entry, Observations, day_number};
 use super::values::SPLIT;
 use super::{SeriesFile, SeriesReader};
@@ -78,8 +78,7 @@ struct Groups<'a> {
 
 impl<'a> Groups<'a> {
     fn of(table: &'a Table) -> Result<Self, Error> {
-        let (column, (rows, warnings)) =
-            (columns::only(table, FIRM)?, observations::data_rows(table));
+        let (column, (rows, warnings)) = (table.only(FIRM)?, table.data_rows());
         // The whole column settles day against month best. If it cannot, each firm's part may.
         let dates = observations::dates_of(table, &rows).unwrap_or_default();
         let (mut firms, mut places) = (Vec::new(), HashMap::new());
@@ -97,10 +96,7 @@ impl<'a> Groups<'a> {
                 own.dates = observations::dates_of(table, &own.rows)?;
             }
             (!own.dates.is_empty()).then_some(own).ok_or_else(|| {
-                Error::new(format!(
-                    "found no column `date`; the columns are {}",
-                    columns::titles(table)
-                ))
+                Error::new(format!("found no column `date`; the columns are {}", table.titles()))
             })
         };
         if firms.is_empty() {
@@ -131,13 +127,15 @@ impl<'a> Groups<'a> {
         })?;
         let Observations { rows, dates } = self.firms[place].1.as_ref().map_err(Clone::clone)?;
         let require = |field: Field| {
-            let found = columns::only(self.table, field)?
+            let found = self
+                .table
+                .only(field)?
                 .or(self.table.column(DEBT).filter(|_| field == LIABILITIES));
             found.ok_or_else(|| {
                 Error::new(format!(
                     "found no column `{}`; the columns are {}",
                     field.name(),
-                    columns::titles(self.table)
+                    self.table.titles()
                 ))
             })
         };

@@ -98,7 +98,7 @@ impl SeriesReader {
             let table = self.table(document)?;
             let wanted =
                 if kind == SeriesKind::Rates { Wanted::Rates } else { Wanted::AdjustedPrices };
-            let (rows, mut warnings) = observations::data_rows(&table);
+            let (rows, mut warnings) = table.data_rows();
             columns::check_one_firm(&table, &rows)?;
             let dates = observations::dates_of(&table, &rows)?;
             let mut file = self.series(&table, wanted, Observations { rows, dates })?;

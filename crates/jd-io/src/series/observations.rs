@@ -3,9 +3,9 @@
 use jd_math::statistics::median;
 use jiff::civil::Date;
 
-use super::columns::{self, DATE};
+use super::columns::DATE;
 use crate::Error;
-use crate::table::{Row, Table, dates};
+use crate::table::{Row, Table, dates, lines};
 
 /// Rows with their dates, which are none if the table has no such column.
 pub(super) struct Observations<'a> {
@@ -26,26 +26,8 @@ pub(super) fn day_number(date: Date) -> f64 {
     date.duration_since(Date::constant(1970, 1, 1)).as_secs_f64() / 86_400.0
 }
 
-/// "line 7", or "3 lines from line 7 on".
-pub(super) fn lines(found: &[u64]) -> Option<String> {
-    let first = found.iter().min()?;
-    Some(if found.len() == 1 {
-        format!("line {first}")
-    } else {
-        format!("{} lines, from line {first} on", found.len())
-    })
-}
-
-/// The rows that are not remarks, and a warning of those that are.
-pub(super) fn data_rows(table: &Table) -> (Vec<&Row>, Vec<String>) {
-    let (remarks, rows): (Vec<&Row>, Vec<&Row>) =
-        table.rows().iter().partition(|row| row.is_remark());
-    let remarks = lines(&remarks.iter().map(|row| row.line).collect::<Vec<_>>());
-    (rows, remarks.map(|lines| format!("left out as text: {lines}")).into_iter().collect())
-}
-
 pub(super) fn dates_of(table: &Table, rows: &[&Row]) -> Result<Vec<Date>, Error> {
-    if let Some(column) = columns::only(table, DATE)? {
+    if let Some(column) = table.only(DATE)? {
         return dates(rows, column);
     }
     // A data frame's index has no title, or one of the user's.

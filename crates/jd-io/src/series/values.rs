@@ -4,11 +4,11 @@ use jd_core::Domain;
 use jd_math::text::Readable;
 
 use super::columns::{self, RATE, Wanted};
-use super::observations::{self, Entry, Observations, lines};
+use super::observations::{self, Entry, Observations};
 use super::{SeriesFile, SeriesReader};
 use crate::curve::{DOUBTFUL_RATE, IMPLAUSIBLE_RATE};
 use crate::error::quoted;
-use crate::table::{Column, Reading, Table, Unit};
+use crate::table::{Column, Reading, Table, Unit, lines};
 use crate::{Error, RateUnit};
 
 /// A price that changes by this factor in one step may have been split.

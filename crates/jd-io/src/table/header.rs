@@ -141,11 +141,26 @@ impl Header {
             Error::new(format!("found no header line; the columns known are {names}, and the first line is {first}"))
         })?;
         header.keep_all()?;
+        // Under a lone title, a comma belongs to a number.
+        header.delimiter = if header.titles.len() == 1 { b'\t' } else { header.delimiter };
         for column in &mut header.columns {
             (column.field, column.unit) = recognise(&column.name, fields)
                 .unwrap_or((column.field, column.name.contains('%').then_some(Unit::Percent)));
         }
         Ok(header)
+    }
+
+    pub(super) fn absent(field: Field) -> Self {
+        let column =
+            Column { field, name: field.name().to_owned(), unit: None, position: 0, slot: 0 };
+        Self {
+            delimiter: b'\t',
+            end: 0,
+            columns: vec![column],
+            unknown: Vec::new(),
+            titles: vec![field.name()].into(),
+            line: 0,
+        }
     }
 
     fn keep_all(&mut self) -> Result<(), Error> {

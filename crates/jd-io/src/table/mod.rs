@@ -1,11 +1,13 @@
 //! Delimited text as people save it. Every reader of a table goes through here.
 
+mod choice;
 mod date;
 mod header;
 mod number;
 
 use csv::StringRecord;
 
+pub(crate) use choice::lines;
 pub(crate) use date::{dates, is_date, iso_date};
 pub(crate) use header::{Column, Field, Unit, is_titled};
 
@@ -75,6 +77,11 @@ impl Table {
         own: Option<&str>,
     ) -> Result<Self, Error> {
         Self::under(Header::find_titled(document.text(), fields, own)?, document)
+    }
+
+    /// One column of this field, with no header above it.
+    pub(crate) fn read_untitled(document: &Document, field: Field) -> Result<Self, Error> {
+        Self::under(Header::absent(field), document)
     }
 
     /// Whether [`Self::read`] would find a header.
@@ -175,6 +182,11 @@ impl Table {
             is_percent,
         }))
     }
+}
+
+/// Whether a cell is a number under either decimal mark.
+pub(crate) fn is_number(cell: &str) -> bool {
+    Spelling::of(cell).is_number()
 }
 
 /// Whether a cell is empty, a usual marker of a gap, or a spreadsheet's error such as `#DIV/0!`.

@@ -10,7 +10,7 @@ use super::swap::SwapFlags;
 use crate::arguments::doubt;
 use crate::commands::model_json;
 use crate::output::Report;
-use crate::table::{columns, reliable};
+use crate::table::{columns, measurable};
 use crate::{Common, Outcome};
 
 #[derive(Debug, Args)]
@@ -92,7 +92,10 @@ impl Passage {
             .into_iter()
             .chain(real);
             cells.push(
-                [maturity.to_string()].into_iter().chain(shown.map(measurable)).collect::<Vec<_>>(),
+                [maturity.to_string()]
+                    .into_iter()
+                    .chain(shown.map(|found| measurable(found, 6)))
+                    .collect::<Vec<_>>(),
             );
         }
         let titles =
@@ -122,14 +125,5 @@ impl Passage {
             format!("the maturity {maturity} falls between two checks of the barrier, so its values take a constant hazard rate from one to the next, which their error leaves out")
         }));
         Report { text: format!("{heading}\n\n{table}"), json, warnings }.deliver_rows(&rows, common)
-    }
-}
-
-/// The value, or a bound if its error swamps it.
-fn measurable(found: Estimate) -> String {
-    if found.value() < found.error() {
-        format!("< {}", crate::table::rounded_up(found.value() + found.error()))
-    } else {
-        reliable(found, 6)
     }
 }

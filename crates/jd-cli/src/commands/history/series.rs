@@ -6,8 +6,7 @@ use clap::Args;
 use jd_io::{Document, SeriesFile, SeriesReader, Source};
 use serde_json::{Value, json};
 
-use crate::arguments::protect;
-use crate::{Common, Failure, Outcome, output};
+use crate::{Common, Outcome, output};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Series")]
@@ -51,13 +50,7 @@ impl SeriesFlags {
     /// Refuses outputs that would replace this input, or each other.
     pub(crate) fn protect(&self, argument: &str, common: &Common) -> Outcome<Source> {
         let source = Source::from_argument(argument);
-        common.protect(&source)?;
-        protect(&source, "--path", self.path.as_deref())?;
-        let [path, out] = [&self.path, &common.out]
-            .map(|path| path.as_deref().and_then(|path| std::path::absolute(path).ok()));
-        if (path.is_some() && path == out) || self.path.as_deref().is_some_and(|path| path == "-") {
-            return Err(Failure::bad_input("--path needs a file of its own"));
-        }
+        common.protect_beside(&source, "--path", self.path.as_deref())?;
         Ok(source)
     }
 
