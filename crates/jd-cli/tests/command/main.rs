@@ -3,6 +3,7 @@
 mod calibrate;
 mod credit;
 mod estimate;
+mod losses;
 mod manual;
 mod price;
 mod rates;

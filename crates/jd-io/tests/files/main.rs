@@ -1,6 +1,7 @@
 //! The readers and writers, on files as people save them.
 
 mod curves;
+mod losses;
 mod mangled;
 mod models;
 mod paths;
