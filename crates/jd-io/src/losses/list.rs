@@ -1,6 +1,7 @@
 //! Tables with a loss in each row.
 
 use jd_core::Domain;
+use jd_math::text::Readable;
 
 use crate::error::quoted;
 use crate::table::{Column, Field, Row, Table, is_number, lines};
@@ -89,23 +90,33 @@ impl LossReader {
     }
 
     fn table(&self, document: &Document) -> Result<Table, Error> {
+        const PADDING: [char; 6] = [' ', '"', ',', ';', '\t', '|'];
+        let titled = |own: Option<&str>| Table::read_titled(document, &[LOSS, LABEL, COUNT], own);
+        if self.column.is_some() {
+            return titled(self.column.as_deref());
+        }
         let opening: Vec<&str> = document
             .text()
             .lines()
             .take(100)
-            .map(|line| line.trim_matches([' ', '"', ',', ';', '\t']))
-            .filter(|line| !line.is_empty())
+            .filter(|line| !line.trim_matches(PADDING).is_empty())
             .collect();
-        let titled = |own: Option<&str>| Table::read_titled(document, &[LOSS, LABEL, COUNT], own);
-        match (&self.column, opening.iter().position(|line| is_number(line))) {
-            (Some(own), _) => titled(Some(own)),
-            (None, Some(0)) => Table::read_untitled(document, LOSS),
-            (None, Some(first)) => titled(Some(opening[first - 1])),
-            (None, None) => titled(None).or_else(|error| {
-                // Unknown titles on the first line are then listed, with the way to choose one.
-                titled(opening.first().and_then(|line| line.split([',', ';', '\t', '|']).next()))
-                    .map_err(|_| error)
-            }),
+        let cells = |line: &'_ str| {
+            line.split(&PADDING[2..])
+                .map(|cell| cell.trim_matches(PADDING).to_owned())
+                .filter(|cell| !cell.is_empty())
+                .collect::<Vec<_>>()
+        };
+        // pandas gives a column without a name the title 0.
+        let has_numbers =
+            |line: &&str| *line != ",0" && cells(line).iter().any(|cell| is_number(cell));
+        match opening.iter().position(has_numbers) {
+            Some(0) if is_number(opening[0].trim_matches(PADDING)) => {
+                Table::read_untitled(document, LOSS)
+            }
+            // Titles that we do not know are those just above the first number.
+            Some(first @ 1..) => titled(cells(opening[first - 1]).first().map(String::as_str)),
+            _ => titled(None),
         }
     }
 
@@ -149,7 +160,7 @@ impl LossReader {
         };
         let (mut losses, mut missing, mut totals) =
             (Vec::with_capacity(rows.len()), Vec::new(), Vec::new());
-        for row in rows {
+        for &row in &rows {
             match table.number(row, column) {
                 _ if is_total(row) => totals.push(row.line),
                 Ok(Some(reading)) if reading.is_percent => {
@@ -171,6 +182,9 @@ impl LossReader {
         warnings
             .extend(lines(&missing).map(|lines| format!("left out for want of a number: {lines}")));
         warnings.extend(lines(&totals).map(|lines| format!("left out as a total: {lines}")));
+        let has_commas =
+            table.columns().len() == 1 && rows.iter().any(|row| row.cell(column).contains(','));
+        warnings.extend(has_commas.then(|| format!("the commas are read as part of each number, so the first loss is {}; if they separate columns, give each a title", Readable(losses[0]))));
         let (last, others) =
             (losses[losses.len() - 1], losses[..losses.len() - 1].iter().sum::<f64>());
         warnings.extend(

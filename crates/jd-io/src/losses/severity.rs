@@ -104,7 +104,7 @@ impl SeverityFile {
         }
         let document = source.read()?;
         let names_model =
-            |line: &str| line.split_once('=').is_some_and(|(key, _)| key.trim() == "model");
+            |line: &str| line.split_once(['=', ':']).is_some_and(|(key, _)| key.trim_matches([' ', '\t', '"', '{']) == "model");
         if document.text().trim_start().starts_with('{')
             || document.text().lines().take(100).any(names_model)
         {

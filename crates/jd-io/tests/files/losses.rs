@@ -35,6 +35,7 @@ fn whatever_is_left_out_or_doubtful_is_named() {
         (format!("{LIST}2022,nan\n"), "for want of a number: line 5"),
         (format!("{LIST}Total,1235.5\n"), "as a total: line 5"),
         ("loss\n1\n2\n3\n4\n5\n15\n".to_owned(), "the sum of the others"),
+        ("2019,1200\n2020,35\n".to_owned(), "the first loss is 2019.12"),
         ("loss,count\n5,2\n".to_owned(), "`count` is not used"),
     ] {
         assert!(read(&text).unwrap().warnings()[0].contains(expected), "{text}");
