@@ -76,7 +76,7 @@ pub enum Error {
     },
 
     /// A value misses the tolerance.
-    #[error("cannot compute the {quantity} to {} of itself (it is {:.6} ± {:.2}); loosen the tolerance, or take a level farther from 0 and 1", Readable(*tolerance), Readable(*value), Readable(*error))]
+    #[error("cannot compute the {quantity} to {} of itself (it is {:.6} ± {:.2}); loosen the tolerance", Readable(*tolerance), Readable(*value), Readable(*error))]
     #[non_exhaustive]
     NotAccurate {
         /// What was asked for, in words.

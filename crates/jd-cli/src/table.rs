@@ -62,7 +62,7 @@ pub(crate) fn columns(titles: Vec<String>, rows: impl IntoIterator<Item = Vec<St
 }
 
 /// The power of ten of the leading digit.
-fn magnitude(value: f64) -> i32 {
+pub(crate) fn magnitude(value: f64) -> i32 {
     value.abs().log10().floor().clamp(-400.0, 400.0) as i32
 }
 

@@ -1,5 +1,7 @@
 //! The sum of the claims on one grid.
 
+use std::sync::OnceLock;
+
 use jd_core::Estimate;
 
 use super::transform::Transform;
@@ -22,8 +24,9 @@ pub struct LossGrid {
     /// Whether the nodes hold every claim as it is.
     pub(super) is_exact: bool,
     /// The first two moments of a claim on the grid, if it is capped at `claim_end`.
-    claim_moments: [f64; 2],
+    pub(super) claim_moments: [f64; 2],
     claim_end: f64,
+    added_variance: OnceLock<Estimate>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -92,6 +95,7 @@ impl LossGrid {
             is_exact,
             claim_moments,
             claim_end: step * claim.len() as f64,
+            added_variance: OnceLock::new(),
         })
     }
 
@@ -154,6 +158,22 @@ impl LossGrid {
             (past + 0.5).clamp(0.0, 1.0)
         };
         self.survivals[place] + (1.0 - share) * (self.before(place) - self.survivals[place])
+    }
+
+    /// The probability of a sum within `reach` of an amount.
+    pub(super) fn mass_near(&self, amount: f64, reach: f64) -> f64 {
+        self.survival(amount - reach) - self.survival(amount + reach)
+    }
+
+    /// What sharing each claim between two nodes adds to the variance of the sum.
+    pub(super) fn added_variance(&self, model: &AggregateModel) -> Estimate {
+        *self.added_variance.get_or_init(|| {
+            let square = model.severity.integral(Weight::TwiceFrom(0.0), 0.0, self.claim_end);
+            model.compound_mean(Estimate::new(
+                self.claim_moments[1] - square.value(),
+                square.error() + 1e-14 * self.claim_moments[1],
+            ))
+        })
     }
 
     /// The least amount whose survival is at most this, if the grid reaches it.

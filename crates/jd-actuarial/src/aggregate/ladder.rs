@@ -5,7 +5,7 @@
 //! spans `2^k` units above the floor.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use jd_core::Domain;
 
@@ -22,6 +22,8 @@ use crate::severity::{Unit, Weight};
 const MOST_KEPT: usize = 1 << 23;
 /// The mass that may lie beyond the overview of a heavy tail.
 const HEAVY_TAIL: f64 = 1e-6;
+/// It ends about here whatever lies beyond, so that its squares stay finite.
+const LONGEST_OVERVIEW: f64 = 1e140;
 
 #[derive(Debug)]
 pub(super) struct Ladder {
@@ -30,6 +32,7 @@ pub(super) struct Ladder {
     pub(super) overview: Arc<LossGrid>,
     /// A grid depends only on its layout, so no answer depends on earlier questions.
     kept: Mutex<HashMap<[u64; 3], Arc<LossGrid>>>,
+    claim_spread: OnceLock<f64>,
 }
 
 #[derive(Debug)]
@@ -51,7 +54,7 @@ impl Rungs {
 
     /// The rung in `2^bits` steps, with a transform that is `padding` times as long.
     fn layout(&self, rung: i32, bits: i32, padding: usize) -> Result<Layout, Error> {
-        let most_exact = if self.settings.method == GridMethod::Fft { 18 } else { 15 };
+        let most_exact = if self.settings.method == GridMethod::Fft { 20 } else { 15 };
         let is_exact = matches!(self.unit, Unit::Lattice(_)) && rung <= bits.max(most_exact);
         let [span, step] = [rung, if is_exact { 0 } else { rung - bits }]
             .map(|exponent| libm::ldexp(self.unit.amount(), exponent));
@@ -90,7 +93,7 @@ impl Rungs {
         );
         let is_too_short = |&end: &f64| {
             let chance = count * severity.survival(end);
-            end < 1e200
+            end < LONGEST_OVERVIEW
                 && if is_heavy {
                     chance > HEAVY_TAIL
                 } else {
@@ -118,7 +121,7 @@ impl Rungs {
             let grid = self.compute(self.layout(rung, bits, if is_heavy { 4 } else { 1 })?)?;
             let allowed =
                 if is_heavy { HEAVY_TAIL } else { (1e-10 * count * mean / grid.end()).min(1e-12) };
-            if grid.mass_lost() <= allowed.max(grid.rounding) {
+            if grid.mass_lost() <= allowed.max(grid.rounding) || grid.end() > LONGEST_OVERVIEW {
                 return Ok(grid);
             }
             rung += 1;
@@ -168,7 +171,12 @@ impl Ladder {
         {
             return Err(too_short(&overview));
         }
-        Ok(Self { rungs, overview: Arc::new(overview), kept: Mutex::default() })
+        Ok(Self {
+            rungs,
+            overview: Arc::new(overview),
+            kept: Mutex::default(),
+            claim_spread: OnceLock::new(),
+        })
     }
 
     pub(super) fn model(&self) -> &AggregateModel {
@@ -183,13 +191,13 @@ impl Ladder {
         self.rungs.settings.grid.is_some()
     }
 
-    pub(super) fn is_smooth(&self) -> bool {
-        matches!(self.rungs.unit, Unit::Limit(_) | Unit::Smooth(_))
+    /// Whether a claim may have amounts with a probability of their own, other than 0 and a limit.
+    pub(super) fn has_stray_points(&self) -> bool {
+        matches!(self.rungs.unit, Unit::Lattice(_) | Unit::Scattered(_))
     }
 
-    /// Whether some amounts may have a probability of their own that this grid spreads over a bucket.
-    pub(super) fn blurs_points(&self, grid: &LossGrid) -> bool {
-        !grid.is_exact && !self.is_smooth()
+    pub(super) fn claim_spread(&self) -> f64 {
+        *self.claim_spread.get_or_init(|| self.model().severity.spread())
     }
 
     /// A rung, at this many halvings of the step that the tolerance asks for.

@@ -6,6 +6,8 @@ mod grid;
 mod ladder;
 mod loss;
 mod panjer;
+mod readings;
+mod refinement;
 mod simulation;
 mod transform;
 
@@ -16,6 +18,7 @@ pub use grid::LossGrid;
 pub use loss::AggregateLoss;
 pub use simulation::{LossSimulator, SimulatedLoss};
 
+use crate::severity::Weight;
 use crate::{AMOUNT, ClaimCount, Error, Layer, Severity};
 
 /// The loss of a period: a linear part plus independent claims (McKean, equation 1), through an aggregate layer.
@@ -70,7 +73,9 @@ impl AggregateModel {
 
     /// The sum of the claims that gives this loss, which may be negative.
     fn claims(&self, loss: f64) -> f64 {
-        loss + (self.layer.attachment - self.linear)
+        let claims = loss + (self.layer.attachment - self.linear);
+        // No claim at all has a probability of its own, which rounding must not miss.
+        if claims.abs() <= 4.0 * f64::EPSILON * self.linear { 0.0 } else { claims }
     }
 
     /// The mean of the sum of the claims.
@@ -84,6 +89,31 @@ impl AggregateModel {
         } else {
             Estimate::new(0.0, 0.0)
         }
+    }
+
+    /// The integral of the weight times its survival.
+    fn claims_integral(&self, weight: Weight) -> Estimate {
+        let (mean, Weight::TwiceFrom(centre)) = (self.claims_mean(), weight) else {
+            return self.claims_mean();
+        };
+        let (variance, factor) = (self.claims_variance(), mean.value() - 2.0 * centre);
+        Estimate::new(
+            variance.value() + mean.value() * factor,
+            variance.error() + 2.0 * mean.error() * (factor.abs() + mean.value()),
+        )
+    }
+
+    /// A bound on the part of that beyond an amount: to pass it, some claim must pass its share.
+    fn bound_beyond(&self, weight: Weight, amount: f64) -> f64 {
+        let (mean, variance) = (self.count.mean(), self.count.variance());
+        let most =
+            mean + 20.0 * variance.sqrt() + 100.0 * (1.0 + variance / mean.max(f64::MIN_POSITIVE));
+        let (each, scale) = match weight {
+            Weight::One => (weight, most),
+            Weight::TwiceFrom(centre) => (Weight::TwiceFrom(centre / most), most * most),
+        };
+        scale
+            * self.compound_mean(self.severity.integral(each, amount / most, f64::INFINITY)).value()
     }
 
     /// Its variance, `E[N] Var X + Var N E[X]²`.

@@ -7,6 +7,7 @@ use rand::Rng;
 use rayon::prelude::*;
 
 use super::AggregateModel;
+use crate::severity::ROUNDING;
 use crate::{AMOUNT, Error, LEVEL};
 
 /// Simulates every claim of many years. Year `i` has its own random stream, so no result depends on the threads.
@@ -27,13 +28,22 @@ pub struct LossSimulator {
 }
 
 /// Simulated losses. Each summary has its standard error, which is infinite if the moment behind it is. A moment
-/// that the model does not have is infinite, whatever the sample shows.
+/// that the model does not have is infinite, whatever the sample shows. Where a few years decide a value, its error is
+/// most often too small: see [`SampleMean::is_well_sampled`].
 #[derive(Clone, Debug)]
 pub struct SimulatedLoss {
     /// In increasing order.
     losses: Vec<f64>,
     /// The order from which the loss has no moments.
     tail_index: f64,
+}
+
+/// The mean of a function of the loss, with what [`SampleMean`] keeps of its noise.
+struct Average {
+    mean: f64,
+    error: f64,
+    paying: u64,
+    carrying: f64,
 }
 
 impl Default for LossSimulator {
@@ -90,38 +100,44 @@ impl SimulatedLoss {
         &self.losses
     }
 
-    /// A summary that rests on the moment of this order, and its error on that of twice the order.
-    fn summary(&self, order: f64, value: f64, error: f64) -> SampleMean {
-        let or_infinite =
-            |order: f64, number: f64| if order < self.tail_index { number } else { f64::INFINITY };
-        SampleMean::new(
-            or_infinite(order, value),
-            or_infinite(2.0 * order, error),
-            self.losses.len() as u64 - 1,
-        )
+    /// A summary that rests on the moment of this order, and its error on that of twice the order. `average` is the
+    /// one whose noise it shares.
+    fn summary(&self, order: f64, value: f64, error: f64, average: &Average) -> SampleMean {
+        let (years, or_infinite) = (self.losses.len() as u64, |order: f64, number: f64| {
+            if order < self.tail_index { number } else { f64::INFINITY }
+        });
+        SampleMean::new(or_infinite(order, value), or_infinite(2.0 * order, error), years - 1)
+            .with_paths(years, average.paying)
+            .with_carrying_samples(average.carrying)
     }
 
-    /// The mean of a function of the loss, and its standard error.
-    fn average(&self, function: impl Fn(f64) -> f64) -> [f64; 2] {
-        let [mean, deviation] =
-            mean_and_deviation(&self.losses.iter().map(|&loss| function(loss)).collect::<Vec<_>>());
-        [mean, deviation / (self.losses.len() as f64 - 1.0).sqrt()]
+    fn average(&self, function: impl Fn(f64) -> f64) -> Average {
+        let values: Vec<f64> = self.losses.iter().map(|&loss| function(loss)).collect();
+        let ([mean, deviation], years) = (mean_and_deviation(&values), values.len() as f64);
+        let kurtosis =
+            values.iter().map(|value| ((value - mean) / deviation).powi(4)).sum::<f64>() / years;
+        Average {
+            mean,
+            error: deviation / (years - 1.0).sqrt(),
+            paying: values.iter().filter(|&&value| value != 0.0).count() as u64,
+            carrying: if deviation > 0.0 { years / kurtosis } else { 0.0 },
+        }
     }
 
     /// The expected loss.
     pub fn mean(&self) -> SampleMean {
-        let [mean, error] = self.average(|loss| loss);
-        self.summary(1.0, mean, error)
+        let loss = self.average(|loss| loss);
+        self.summary(1.0, loss.mean, loss.error, &loss)
     }
 
     /// The standard deviation of the loss.
     pub fn standard_deviation(&self) -> SampleMean {
         let [mean, deviation] = mean_and_deviation(&self.losses);
-        let [_, error] =
+        let square =
             self.average(
                 |loss| if deviation > 0.0 { ((loss - mean) / deviation).powi(2) } else { 0.0 },
             );
-        self.summary(2.0, deviation, 0.5 * deviation * error)
+        self.summary(2.0, deviation, 0.5 * deviation * square.error, &square)
     }
 
     /// The share of the years with at most this loss.
@@ -129,9 +145,10 @@ impl SimulatedLoss {
     /// # Errors
     /// If the amount is not finite.
     pub fn cdf(&self, amount: f64) -> Result<SampleMean, Error> {
-        Domain::FINITE.check("the amount", amount)?;
-        let [share, error] = self.average(|loss| f64::from(loss <= amount));
-        Ok(self.summary(0.0, share, error))
+        // Three claims of 0.1 add up to a little over 0.3.
+        let amount = Domain::FINITE.check("the amount", amount)? * (1.0 + ROUNDING);
+        let share = self.average(|loss| f64::from(loss <= amount));
+        Ok(self.summary(0.0, share.mean, share.error, &share))
     }
 
     /// The least loss at which that share reaches `level`. Its error comes from the losses whose ranks are two
@@ -151,7 +168,13 @@ impl SimulatedLoss {
         };
         let [low, value, high] =
             [-2.0, 0.0, 2.0].map(|errors| self.losses[rank(errors).ceil() as usize - 1]);
-        Ok(self.summary(0.0, value, 0.25 * (high - low)))
+        let beyond = Average {
+            paying: (years * tail) as u64,
+            carrying: years * tail,
+            mean: level,
+            error: 0.0,
+        };
+        Ok(self.summary(0.0, value, 0.25 * (high - low), &beyond))
     }
 
     /// The average of the quantiles above `level`.
@@ -160,8 +183,8 @@ impl SimulatedLoss {
     /// As [`Self::quantile`].
     pub fn tail_mean(&self, level: f64) -> Result<SampleMean, Error> {
         let quantile = self.quantile(level)?.value();
-        let [excess, error] = self.average(|loss| (loss - quantile).max(0.0) / (1.0 - level));
-        Ok(self.summary(1.0, quantile + excess, error))
+        let excess = self.average(|loss| (loss - quantile).max(0.0) / (1.0 - level));
+        Ok(self.summary(1.0, quantile + excess.mean, excess.error, &excess))
     }
 
     /// The stop-loss premium `E[(S − retention)⁺]`.
@@ -170,7 +193,7 @@ impl SimulatedLoss {
     /// Unless the retention is between 0 and 1e100.
     pub fn stop_loss(&self, retention: f64) -> Result<SampleMean, Error> {
         AMOUNT.check("the retention", retention)?;
-        let [premium, error] = self.average(|loss| (loss - retention).max(0.0));
-        Ok(self.summary(1.0, premium, error))
+        let excess = self.average(|loss| (loss - retention).max(0.0));
+        Ok(self.summary(1.0, excess.mean, excess.error, &excess))
     }
 }

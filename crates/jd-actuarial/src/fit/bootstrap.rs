@@ -41,7 +41,7 @@ pub struct FitUncertainty {
     samples: usize,
     alpha: RangeInclusive<f64>,
     upper: Option<RangeInclusive<f64>>,
-    p_values: GoodnessOfFit,
+    p_values: [f64; 2],
 }
 
 /// What one simulated sample gives.
@@ -133,10 +133,8 @@ impl Bootstrap {
             alpha: low..=high,
             upper: (fit.upper_point != UpperPoint::Assumed)
                 .then(|| upper(most_pivot)..=upper(least_pivot)),
-            p_values: GoodnessOfFit {
-                kolmogorov_smirnov: p_value(GoodnessOfFit::kolmogorov_smirnov),
-                cramer_von_mises: p_value(GoodnessOfFit::cramer_von_mises),
-            },
+            p_values: [GoodnessOfFit::kolmogorov_smirnov, GoodnessOfFit::cramer_von_mises]
+                .map(p_value),
         })
     }
 }
@@ -171,8 +169,13 @@ impl FitUncertainty {
         self.upper.clone()
     }
 
-    /// For each distance, the share of the samples that are as far from their own fit as the losses are.
-    pub fn p_values(&self) -> GoodnessOfFit {
-        self.p_values
+    /// The share of the samples that are as far from their own fit as the losses are, by that distance.
+    pub fn kolmogorov_smirnov_p_value(&self) -> f64 {
+        self.p_values[0]
+    }
+
+    /// The same by the other.
+    pub fn cramer_von_mises_p_value(&self) -> f64 {
+        self.p_values[1]
     }
 }

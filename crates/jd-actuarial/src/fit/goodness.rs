@@ -6,8 +6,8 @@ use crate::pareto::Exponential;
 /// one loss at the threshold or at the upper point makes it infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GoodnessOfFit {
-    pub(super) kolmogorov_smirnov: f64,
-    pub(super) cramer_von_mises: f64,
+    kolmogorov_smirnov: f64,
+    cramer_von_mises: f64,
 }
 
 impl GoodnessOfFit {

@@ -55,22 +55,19 @@ impl Continuous {
         let power = self.law.power().filter(|_| to.is_infinite());
         let end = match power {
             Some(_) => from.max(self.layer.payment(*self.law.support().start())),
-            None => to.min(from.max(FARTHEST)),
+            None if to.is_infinite() => from.max(FARTHEST),
+            None => to,
         };
-        let mut quadrature = Quadrature::new(attachment, |points: &mut [f64; LANES]| {
-            let mut survivals = points.map(|point| attachment + point);
-            self.law.survivals(&mut survivals);
-            points
-                .iter_mut()
-                .zip(survivals)
-                .for_each(|(point, survival)| *point = weight.at(*point) * survival);
+        let mut quadrature = Quadrature::new(attachment, weight, |points: &mut [f64; LANES]| {
+            *points = points.map(|point| attachment + point);
+            self.law.survivals(points);
         });
         let mut noise = 0.0;
         for [start, end] in self.pieces(from, end) {
-            let before = quadrature.sum;
-            quadrature.add(start, end, 2.0 * self.law.noise() * weight.at(end));
+            let before = quadrature.sum();
+            quadrature.add(start, end, 2.0 * self.law.noise());
             noise += self.law.noise() * weight.over(start, end);
-            if quadrature.sum == before && self.law.tails(attachment + end)[1] == 0.0 {
+            if quadrature.sum() == before && self.law.tails(attachment + end)[1] == 0.0 {
                 break;
             }
         }
@@ -90,20 +87,33 @@ impl Continuous {
                 (0.0, if end < to { 1e3 * survival() * weight.over(end, 2.0 * end) } else { 0.0 })
             }
         };
-        let value = quadrature.sum + rest;
+        let value = quadrature.sum() + rest;
         Estimate::new(value, 1e-14 * value + noise + unseen + quadrature.shortfall)
     }
 
     /// `E[((mean − Y)⁺)²]`.
     pub(super) fn lower_variance(&self, mean: f64) -> f64 {
-        let mut quadrature = Quadrature::new(self.layer.attachment, |points: &mut [f64; LANES]| {
-            *points = points.map(|point| {
-                2.0 * (mean - point) * self.law.tails(self.layer.attachment + point)[0]
-            });
-        });
+        let mut quadrature = Quadrature::new(
+            self.layer.attachment,
+            Weight::TwiceFrom(mean),
+            |points: &mut [f64; LANES]| {
+                *points = points.map(|point| self.law.tails(self.layer.attachment + point)[0]);
+            },
+        );
         self.pieces(0.0, mean)
-            .for_each(|[start, end]| quadrature.add(start, end, 4.0 * self.law.noise() * mean));
-        quadrature.sum
+            .for_each(|[start, end]| quadrature.add(start, end, 2.0 * self.law.noise()));
+        quadrature.sum()
+    }
+
+    /// The distance between the quartiles of the payments that are neither 0 nor the limit, if they are of
+    /// nearly one size; otherwise infinity.
+    pub(super) fn spread(&self) -> f64 {
+        let [first, last] = [0.0, self.highest()]
+            .map(|payment| self.law.tails((self.layer.attachment + payment).min(f64::MAX)));
+        let [lower, upper] = [0.25, 0.75].map(|share| {
+            self.law.quantile([0, 1].map(|side| first[side] + share * (last[side] - first[side])))
+        });
+        if upper - lower < 0.25 * self.layer.payment(upper) { upper - lower } else { f64::INFINITY }
     }
 
     /// See [`Severity::bucket_survivals`](super::Severity::bucket_survivals).

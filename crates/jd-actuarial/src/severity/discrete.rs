@@ -1,14 +1,10 @@
 //! A loss with finitely many values.
 
-use super::Weight;
+use std::f64::consts::{PI, TAU};
 
-/// Positions on a grid that differ by less than this share are the same.
-pub(crate) const ROUNDING: f64 = 1e-11;
+use jd_core::Complex64;
 
-/// The whole number that a position on a grid stands for, if any.
-pub(crate) fn node_at(position: f64) -> Option<f64> {
-    Some(position.round()).filter(|node| (position - node).abs() <= ROUNDING * position.abs())
-}
+use super::{Weight, node_at};
 
 #[derive(Debug)]
 pub(super) struct Discrete {
@@ -77,6 +73,31 @@ impl Discrete {
             .map(|place| self.probabilities[place] * weight.over(from, self.values[place]))
             .sum();
         inside + self.tails[last][1] * weight.over(from, to)
+    }
+
+    /// A ripple of frequency `ω` has the height `|φ(ω)|^claims`. The slope of `√(1 − |φ|²)` is at most the deviation,
+    /// so the search can stride over the frequencies at which that height is negligible.
+    pub(super) fn longest_ripple(&self, claims: f64, shortest: f64) -> f64 {
+        const MOST_TERMS: usize = 50_000;
+        let mean: f64 = self.outcomes().map(|(value, probability)| value * probability).sum();
+        let deviation = self
+            .outcomes()
+            .map(|(value, probability)| (value - mean).powi(2) * probability)
+            .sum::<f64>()
+            .sqrt();
+        let (needed, mut frequency) = ((-libm::expm1(-14.0 / claims)).sqrt(), PI / self.highest());
+        for _ in 0..MOST_TERMS / self.values.len() {
+            let transform: Complex64 = self
+                .outcomes()
+                .map(|(value, probability)| probability * Complex64::cis(frequency * value))
+                .sum();
+            let margin = (1.0 - transform.norm_sqr()).max(0.0).sqrt() - needed;
+            if margin <= 0.01 * needed || frequency * shortest > TAU {
+                break;
+            }
+            frequency += margin / deviation;
+        }
+        TAU / frequency
     }
 
     /// See [`Severity::bucket_survivals`](super::Severity::bucket_survivals).

@@ -33,6 +33,10 @@ pub(super) trait Law: fmt::Debug + Send + Sync {
         None
     }
 
+    fn may_jump(&self) -> bool {
+        false
+    }
+
     /// The absolute error of a survival, where that is not relative.
     fn noise(&self) -> f64 {
         0.0
@@ -177,6 +181,10 @@ impl Law for Custom {
 
     fn support(&self) -> RangeInclusive<f64> {
         0.0..=self.end
+    }
+
+    fn may_jump(&self) -> bool {
+        true
     }
 
     fn noise(&self) -> f64 {

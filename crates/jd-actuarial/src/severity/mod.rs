@@ -4,6 +4,8 @@ mod continuous;
 mod discrete;
 mod laws;
 mod quadrature;
+mod unit;
+mod weight;
 
 use std::sync::Arc;
 
@@ -13,8 +15,9 @@ use rand::distr::{Distribution, Open01};
 
 use continuous::Continuous;
 use discrete::Discrete;
-pub(crate) use discrete::node_at;
 use laws::{Custom, Gamma, Law, Lognormal};
+pub(crate) use unit::{ROUNDING, Unit, node_at};
+pub(crate) use weight::Weight;
 
 use crate::error::finite;
 use crate::{AMOUNT, Error, Layer, PROBABILITY, Pareto, SCALE};
@@ -22,7 +25,8 @@ use crate::{AMOUNT, Error, Layer, PROBABILITY, Pareto, SCALE};
 /// The law of what is paid on one claim, which is at least 0. A [`Pareto`] becomes one by `into()`.
 ///
 /// # Accuracy
-/// Moments are integrals of the two tails, good to about 1e-12 of themselves. Those of the caller's own function are
+/// Moments are integrals of the two tails, good to about 1e-12 of themselves, or to 1e-16 of the mean over the
+/// deviation if that is more. Those of the caller's own function are
 /// within 1e-7 or are an error.
 ///
 /// ```
@@ -43,51 +47,6 @@ pub struct Severity(Form);
 enum Form {
     Discrete(Arc<Discrete>),
     Continuous(Continuous),
-}
-
-/// What multiplies the survival in the integral of a moment.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Weight {
-    One,
-    /// `2 (y − centre)`, for a centre at or below the range.
-    TwiceFrom(f64),
-}
-
-impl Weight {
-    pub(crate) fn at(self, amount: f64) -> f64 {
-        match self {
-            Self::One => 1.0,
-            Self::TwiceFrom(centre) => 2.0 * (amount - centre),
-        }
-    }
-
-    /// Its integral.
-    pub(crate) fn over(self, from: f64, to: f64) -> f64 {
-        (to - from) * 0.5 * (self.at(from) + self.at(to))
-    }
-}
-
-/// The amount of which a grid's step should be a power of 2 times.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Unit {
-    /// Every payment is a multiple of it.
-    Lattice(f64),
-    /// The one payment above 0 that has a probability of its own.
-    Limit(f64),
-    /// A typical payment, where there are values that no grid holds.
-    Scattered(f64),
-    /// A typical payment.
-    Smooth(f64),
-}
-
-impl Unit {
-    pub(crate) fn amount(self) -> f64 {
-        let (Self::Lattice(amount)
-        | Self::Limit(amount)
-        | Self::Scattered(amount)
-        | Self::Smooth(amount)) = self;
-        amount
-    }
 }
 
 impl From<Pareto> for Severity {
@@ -124,11 +83,11 @@ impl Severity {
     /// The lognormal law with this mean and standard deviation, in money.
     ///
     /// # Errors
-    /// As [`Self::lognormal`], or unless both are between 1e-50 and 1e50.
+    /// As [`Self::lognormal`]; or unless both are between 1e-50 and 1e50, and their ratio between 2e-6 and 10⁵.
     pub fn lognormal_with_moments(mean: f64, standard_deviation: f64) -> Result<Self, Error> {
-        let variance = libm::log1p(
-            (SCALE.check("sd", standard_deviation)? / SCALE.check("mean", mean)?).powi(2),
-        );
+        let ratio = SCALE.check("sd", standard_deviation)? / SCALE.check("mean", mean)?;
+        let variance =
+            libm::log1p(Domain::between(2e-6, 1e5).check("sd over mean", ratio)?.powi(2));
         Self::lognormal(libm::log(mean) - 0.5 * variance, variance.sqrt())
     }
 
@@ -331,7 +290,24 @@ impl Severity {
             {
                 Unit::Limit(own.layer.limit)
             }
+            Form::Continuous(own) if own.law.may_jump() => Unit::Scattered(own.scale),
             Form::Continuous(own) => Unit::Smooth(own.scale),
+        }
+    }
+
+    /// The step that resolves its payments, if they are so alike that their sums may have a ripple.
+    pub(crate) fn spread(&self) -> f64 {
+        match &self.0 {
+            Form::Discrete(_) => 0.0,
+            Form::Continuous(own) => own.spread(),
+        }
+    }
+
+    /// A bound on the period of any ripple on the law of this many claims. It is not sought below `shortest`.
+    pub(crate) fn longest_ripple(&self, claims: f64, shortest: f64) -> f64 {
+        match &self.0 {
+            Form::Discrete(own) => own.longest_ripple(claims, shortest),
+            Form::Continuous(_) => f64::INFINITY,
         }
     }
 

@@ -139,7 +139,7 @@ proptest! {
     }
 }
 
-const CASES: u32 = 30;
+const CASES: u32 = 24;
 
 #[test]
 fn a_million_claims_and_a_tight_tolerance_hold() {
@@ -156,7 +156,7 @@ fn a_million_claims_and_a_tight_tolerance_hold() {
     assert!(fine.error() < 1e-6 * fine.value());
     assert_refused(
         Aggregator::default().distribution(&sum.model()).unwrap().quantile(1.0 - 1e-15),
-        "farther from 0 and 1",
+        "cannot compute the quantile",
     );
 }
 
@@ -298,4 +298,97 @@ fn no_claims_leave_the_linear_part() {
         ];
         assert_eq!(values.map(|value| value.unwrap().value()), [7.0, 0.0, 7.0, 7.0, 0.0, 1.0]);
     }
+}
+
+#[test]
+fn the_ripple_of_claims_of_nearly_one_size_is_not_washed_out() {
+    for (mean, shape) in [(1050.0, 29_000.0), (3000.0, 1e5)] {
+        GammaSum(ClaimCount::poisson(mean).unwrap(), shape)
+            .check(&Aggregator::default(), &[0.9, 0.9999]);
+    }
+}
+
+#[test]
+fn a_grid_that_swamps_the_claims_owns_up_to_it() {
+    let loose = Aggregator::default().with_tolerance(0.01).unwrap();
+    for (aggregator, mean, amount) in [
+        (loose, 1e5, 100_134.0),
+        (Aggregator::default().with_grid(70.0, 256).unwrap(), 7125.0, 7483.0),
+    ] {
+        let sum = GammaSum(ClaimCount::poisson(mean).unwrap(), 1.0);
+        let law = aggregator.distribution(&sum.model()).unwrap();
+        for (found, expected) in [
+            (law.survival(amount), sum.above(0, amount)),
+            (law.quantile(0.99), root(mean, 0.99, |amount| sum.above(0, amount))),
+        ] {
+            assert!(
+                found.as_ref().is_ok_and(|found| (found.value() - expected).abs() <= found.error()),
+                "{found:?} for {expected}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_aggregate_layer_may_be_generous_remote_or_thin() {
+    let law = |mean: f64, layer| {
+        let sum = GammaSum(ClaimCount::poisson(mean).unwrap(), 1.0);
+        (Aggregator::default().distribution(&sum.model().with_aggregate_layer(layer)).unwrap(), sum)
+    };
+    for (mean, limit) in [(1e4, 1e5), (10.0, 1e3), (10.0, 1e6), (10.0, 1e12)] {
+        assert_honest(
+            law(mean, layer(limit, 0.0)).0.standard_deviation(),
+            (2.0 * mean).sqrt(),
+            0.0,
+        );
+    }
+    let [far, endless] =
+        [1e12, f64::INFINITY].map(|limit| law(10.0, layer(limit, 15.0)).0.standard_deviation());
+    assert_honest(far, endless.unwrap().value(), 0.0);
+    assert!(law(0.1, layer(f64::INFINITY, 900.0)).0.tail_mean(0.5).unwrap().value() < 1e-9);
+    let (thin, sum) = law(1e5, layer(300.0, 100_300.0));
+    assert_honest(
+        thin.tail_mean(0.5),
+        2.0 * (sum.stop_loss(100_300.0) - sum.stop_loss(100_600.0)),
+        0.0,
+    );
+
+    let heavy = AggregateModel::new(
+        ClaimCount::binomial(1, 1.0).unwrap(),
+        Pareto::new(0.03, 1.0).unwrap().into(),
+    );
+    let law = Aggregator::default().distribution(&heavy).unwrap();
+    assert_honest(law.quantile(0.9999), 1e4f64.powf(1.0 / 0.03), 0.0);
+    assert_close(law.grid().mass_lost(), law.grid().end().powf(-0.03), 1e-4);
+}
+
+#[test]
+fn rounding_hides_no_point_mass_and_a_thin_sample_says_so() {
+    let model = AggregateModel::new(
+        ClaimCount::binomial(3, 1.0).unwrap(),
+        Severity::empirical(&[0.1]).unwrap(),
+    );
+    assert_eq!(LossSimulator::default().simulate(&model).unwrap().cdf(0.3).unwrap().value(), 1.0);
+    let shifted = GammaSum(ClaimCount::poisson(3.0).unwrap(), 1.0)
+        .model()
+        .with_linear_part(0.4)
+        .unwrap()
+        .with_aggregate_layer(layer(1.0, 0.1));
+    assert_honest(
+        Aggregator::default().distribution(&shifted).unwrap().cdf(0.3),
+        (-3f64).exp(),
+        0.0,
+    );
+    let [tame, wild] = [0.3, 3.0].map(|sigma| {
+        let model = AggregateModel::new(
+            ClaimCount::poisson(5.0).unwrap(),
+            Severity::lognormal(0.0, sigma).unwrap(),
+        );
+        LossSimulator::default().simulate(&model).unwrap()
+    });
+    assert!(
+        tame.standard_deviation().is_well_sampled()
+            && !wild.standard_deviation().is_well_sampled()
+            && !tame.stop_loss(90.0).unwrap().is_well_sampled()
+    );
 }

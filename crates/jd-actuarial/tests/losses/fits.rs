@@ -128,7 +128,7 @@ fn intervals_cover_and_the_test_of_fit_has_its_size() {
             .iter()
             .filter(|run| run.upper().is_some_and(|upper| upper.contains(&pareto.upper().unwrap())))
             .count();
-        let rejected = runs.iter().filter(|run| run.p_values().cramer_von_mises() <= 0.1).count();
+        let rejected = runs.iter().filter(|run| run.cramer_von_mises_p_value() <= 0.1).count();
         assert!(
             within(alpha, 0.9)
                 && (runs[0].upper().is_none() || within(upper, 0.9))
@@ -152,7 +152,7 @@ fn a_wrong_law_is_rejected_and_its_shape_drifts() {
             .run(&losses, FitMethod::LogMoments)
             .unwrap()
     };
-    assert!(run(0).p_values().kolmogorov_smirnov() == 0.01 && run(0) == run(0) && run(0) != run(1));
+    assert!(run(0).kolmogorov_smirnov_p_value() == 0.01 && run(0) == run(0) && run(0) != run(1));
     let higher: Vec<LargeLosses> = losses
         .higher_thresholds(8)
         .into_iter()

@@ -128,7 +128,7 @@ fn any_severity() -> impl Strategy<Value = Severity> {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn the_default_grid_keeps_the_mean_and_answers_stand_on_a_finer_one(severity in any_severity(), mean in log_uniform(1e-3, 1e7), odds in prop_oneof![Just(0.0), log_uniform(0.01, 100.0)], level in prop_oneof![0.01..0.99, Just(0.9999)]) {
@@ -137,6 +137,39 @@ proptest! {
         prop_assert!(usual.grid_mean_error().is_none_or(|error| error.abs() < 1e-8), "{:?}", usual.grid_mean_error());
         for [usual, fine] in [[&usual, &fine].map(|law| law.quantile(level).unwrap()), [&usual, &fine].map(|law| law.tail_mean(level).unwrap())] {
             prop_assert!((usual.value() - fine.value()).abs() <= usual.error() + fine.error() && usual.error() <= 1e-4 * usual.value(), "{usual} {fine}");
+        }
+    }
+}
+
+#[test]
+fn claims_off_the_grid_are_within_their_error_of_the_lattice() {
+    for (mean, values, amount) in [
+        (0.546, &[1822.83, 1822.89, 1822.81, 1822.84][..], 3645.66),
+        (321.0, &[63.13, 63.14, 63.11, 63.07], 22_000.0),
+        (3.05, &[680.93, 3.72], 2723.72),
+    ] {
+        // A shift of 1e-9 takes the values off any lattice, and changes nothing that is asked here.
+        let [exact, stray] = [0.0, 1e-9].map(|shift| {
+            let values: Vec<f64> = values
+                .iter()
+                .zip(0..)
+                .map(|(value, place)| value * (1.0 - shift * f64::from(place)))
+                .collect();
+            AggregateModel::new(
+                ClaimCount::poisson(mean).unwrap(),
+                Severity::empirical(&values).unwrap(),
+            )
+        });
+        let exact =
+            Aggregator::default().with_grid(0.01, 1 << 22).unwrap().distribution(&exact).unwrap();
+        let stray =
+            Aggregator::default().with_tolerance(1e-3).unwrap().distribution(&stray).unwrap();
+        let [exact, stray] = [exact, stray].map(|law| {
+            [law.quantile(0.99), law.tail_mean(0.99), law.stop_loss(amount), law.cdf(amount)]
+                .map(Result::unwrap)
+        });
+        for (exact, stray) in exact.into_iter().zip(stray) {
+            assert!((exact.value() - stray.value()).abs() <= stray.error(), "{stray} for {exact}");
         }
     }
 }

@@ -84,6 +84,7 @@ fn severities_have_their_closed_forms() {
         lognormal(12.0, 1.5),
         lognormal(-30.0, 5.0),
         lognormal(0.0, 1e-3),
+        lognormal(3.0, 1e-4),
         gamma(0.01, 1e9),
         gamma(2.080522, 1.0),
         gamma(1e5, 1e-9),

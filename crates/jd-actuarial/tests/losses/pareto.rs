@@ -178,3 +178,10 @@ proptest! {
         assert_close((pareto.cdf(middle * 1.00001) - pareto.cdf(middle * 0.99999)) / (2e-5 * middle), pareto.density(middle), 1e-8 + 1e-10 / (middle * pareto.density(middle)));
     }
 }
+
+#[test]
+fn a_law_pressed_against_one_end_keeps_both_sides_of_its_variance() {
+    for pareto in [-3e4, 1e5].map(|alpha| truncated(alpha, 1.0, 100.0)) {
+        assert_close(pareto.layer_variance(layer(f64::INFINITY, 0.0)), pareto.variance(), 1e-10);
+    }
+}

@@ -34,7 +34,16 @@ pub(super) fn layer_words(layer: Layer) -> String {
 
 /// A number that may be infinite.
 pub(super) fn shown(value: f64, digits: i32) -> String {
-    if value.is_finite() { significant(value, digits) } else { "infinite".to_owned() }
+    if value.is_finite() {
+        significant(rounded(value, digits), digits)
+    } else {
+        "infinite".to_owned()
+    }
+}
+
+/// With zeros in place of the digits of a large amount that do not count.
+pub(super) fn rounded(value: f64, digits: i32) -> f64 {
+    format!("{value:.*e}", (digits - 1).max(0) as usize).parse().unwrap_or(value)
 }
 
 /// Why some moments are `null`.
@@ -47,4 +56,16 @@ pub(super) fn missing_moments(mean: f64, deviation: f64) -> Option<String> {
     deviation.is_infinite().then(|| {
         format!("the {missing} infinite, as alpha is at most {alpha} and nothing limits a loss")
     })
+}
+
+/// One entry of a list of amounts. `1,000,000` would otherwise pass for three.
+pub(super) fn amount(entry: &str) -> Result<f64, String> {
+    if entry.len() == 3 && entry.starts_with('0') && entry.bytes().all(|byte| byte.is_ascii_digit())
+    {
+        return Err(
+            "commas separate the entries of this list; write each without thousands separators"
+                .to_owned(),
+        );
+    }
+    crate::arguments::number_list(entry).map_err(|error| error.to_string())
 }

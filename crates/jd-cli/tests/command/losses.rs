@@ -93,6 +93,7 @@ fn a_saved_fit_is_the_severity_that_describe_describes() {
         ] {
             assert_near(&described[key], expected, 1e-11 * expected);
         }
+        assert_eq!(run(format!("pareto describe {name} --count 21 --layer 1e5xs5e4")), described);
         let total = run(format!(
             "aggregate --frequency poisson:mean=2 --severity {name} --layer 5e4..15e4 --linear 7"
         ));
@@ -175,6 +176,7 @@ fn faults_name_their_cause() {
         ),
         (format!("{W6} --quantile 99.5"), 2, "as a decimal"),
         (format!("{W6} --layer 10"), 2, "40xs10"),
+        (format!("{W6} --at 1,000"), 2, "thousands separators"),
         (format!("{W6} --step 1 --buckets 512"), 1, "the grid ends at 511"),
     ] {
         run(&arguments).assert_fails(code, expected);

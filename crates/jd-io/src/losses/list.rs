@@ -1,7 +1,6 @@
 //! Tables with a loss in each row.
 
 use jd_core::Domain;
-use jd_math::text::Readable;
 
 use crate::error::quoted;
 use crate::table::{Column, Field, Row, Table, is_number, lines};
@@ -111,7 +110,25 @@ impl LossReader {
         let has_numbers =
             |line: &&str| *line != ",0" && cells(line).iter().any(|cell| is_number(cell));
         match opening.iter().position(has_numbers) {
+            Some(0)
+                if opening
+                    .iter()
+                    .any(|line| line.trim_matches(PADDING).contains(&PADDING[2..]))
+                    && cells(opening[0]).iter().all(|cell| is_number(cell)) =>
+            {
+                Err(Error::new(
+                    "without a line of titles, a comma may separate columns or belong to a number; add one, such as `loss` or `year,loss`",
+                ))
+            }
             Some(0) if is_number(opening[0].trim_matches(PADDING)) => {
+                Table::read_untitled(document, LOSS)
+            }
+            // A mistyped first number is no title.
+            Some(1)
+                if opening[0].starts_with(|first: char| first.is_ascii_digit())
+                    && !opening[0].contains(&PADDING[..])
+                    && opening[0].len() < 8 =>
+            {
                 Table::read_untitled(document, LOSS)
             }
             // Titles that we do not know are those just above the first number.
@@ -133,10 +150,11 @@ impl LossReader {
             table.columns().len() == 1
                 || rows.iter().take(20).any(|row| is_number(row.cell(column)))
         };
-        let own = table
-            .columns()
-            .iter()
-            .filter(|column| column.field == Field::NAMED_BY_USER && !column.name.is_empty());
+        let own = table.columns().iter().filter(|column| {
+            column.field == Field::NAMED_BY_USER
+                && !column.name.is_empty()
+                && !is_label(&column.name)
+        });
         match own.filter(has_numbers).collect::<Vec<_>>()[..] {
             [column] => Ok(column),
             [] => Err(table.ask_for_column("found no column of losses")),
@@ -149,9 +167,12 @@ impl LossReader {
         let column = self.column(table, &rows)?;
         let is_total = |row: &Row| {
             let says = |cell: &str| {
-                ["total", "totals", "grand total", "subtotal", "sum"]
-                    .iter()
-                    .any(|word| cell.trim_end_matches(':').eq_ignore_ascii_case(word))
+                ["total", "totals", "subtotal", "sum"].iter().any(|word| {
+                    cell.trim_end_matches(':')
+                        .rsplit(' ')
+                        .next()
+                        .is_some_and(|last| last.eq_ignore_ascii_case(word))
+                })
             };
             table
                 .columns()
@@ -182,9 +203,13 @@ impl LossReader {
         warnings
             .extend(lines(&missing).map(|lines| format!("left out for want of a number: {lines}")));
         warnings.extend(lines(&totals).map(|lines| format!("left out as a total: {lines}")));
-        let has_commas =
-            table.columns().len() == 1 && rows.iter().any(|row| row.cell(column).contains(','));
-        warnings.extend(has_commas.then(|| format!("the commas are read as part of each number, so the first loss is {}; if they separate columns, give each a title", Readable(losses[0]))));
+        let signs = ['$', '€', '£', '¥']
+            .into_iter()
+            .filter(|&sign| rows.iter().any(|row| row.cell(column).contains(sign)));
+        warnings.extend((signs.count() > 1).then(|| {
+            "the losses have different currency signs, and are taken as being in one unit"
+                .to_owned()
+        }));
         let (last, others) =
             (losses[losses.len() - 1], losses[..losses.len() - 1].iter().sum::<f64>());
         warnings.extend(
@@ -199,6 +224,12 @@ impl LossReader {
         );
         Ok(LossFile { losses, column: column.name.clone(), missing: missing.len(), warnings })
     }
+}
+
+/// Whether a title ends as that of a date or a number of a claim does, like `Loss Year`.
+fn is_label(title: &str) -> bool {
+    let last = title.trim_end_matches('.').rsplit([' ', '_']).next().unwrap_or_default();
+    ["year", "date", "id", "no", "number"].iter().any(|word| last.eq_ignore_ascii_case(word))
 }
 
 impl LossFile {

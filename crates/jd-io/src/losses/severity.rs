@@ -103,8 +103,10 @@ impl SeverityFile {
             return Self::from_value(inline::parse(argument)?);
         }
         let document = source.read()?;
-        let names_model =
-            |line: &str| line.split_once(['=', ':']).is_some_and(|(key, _)| key.trim_matches([' ', '\t', '"', '{']) == "model");
+        let names_model = |line: &str| {
+            line.split_once(['=', ':'])
+                .is_some_and(|(key, _)| key.trim_matches([' ', '\t', '"', '{']) == "model")
+        };
         if document.text().trim_start().starts_with('{')
             || document.text().lines().take(100).any(names_model)
         {
@@ -155,6 +157,16 @@ impl SeverityFile {
     /// The law.
     pub fn severity(&self) -> &Severity {
         &self.severity
+    }
+
+    /// The same, if it is a Pareto law.
+    pub fn pareto(&self) -> Option<Pareto> {
+        let [alpha, threshold, upper] =
+            ["alpha", "threshold", "upper"].map(|key| self.content[key].as_f64());
+        match upper {
+            Some(upper) => Pareto::truncated(alpha?, threshold?..=upper).ok(),
+            None => Pareto::new(alpha?, threshold?).ok(),
+        }
     }
 
     /// What was left out of a list of losses.

@@ -17,7 +17,8 @@ fn usual_layouts_give_one_list() {
     for text in [
         LIST,
         "1200.5\n0\n35\n",
-        "1200,5\r\n0\r\n35\r\n",
+        "Betrag\r\n1200,5\r\n0\r\n35\r\n",
+        "Loss Year,Gross Loss\n2019,1200.5\n2020,0\n2021,35\n",
         "Large fires\n\nSchaden\n1.200,50\n0\n35\n",
         "Amount\n$1,200.50\n$0.00\n$35.00\n",
         "\"\",\"x\"\n\"1\",1200.5\n\"2\",0\n\"3\",35\n",
@@ -35,11 +36,14 @@ fn whatever_is_left_out_or_doubtful_is_named() {
         (format!("{LIST}2022,nan\n"), "for want of a number: line 5"),
         (format!("{LIST}Total,1235.5\n"), "as a total: line 5"),
         ("loss\n1\n2\n3\n4\n5\n15\n".to_owned(), "the sum of the others"),
-        ("2019,1200\n2020,35\n".to_owned(), "the first loss is 2019.12"),
+        (format!("{LIST}2021 Total,35\n"), "as a total: line 5"),
+        ("loss\n$5\n€6\n".to_owned(), "different currency signs"),
         ("loss,count\n5,2\n".to_owned(), "`count` is not used"),
     ] {
         assert!(read(&text).unwrap().warnings()[0].contains(expected), "{text}");
     }
+    assert_refused(read("2019,1200\n2020,35\n"), "without a line of titles");
+    assert_refused(read("25m\n30\n"), "line 1");
     assert_refused(read("loss\n1,200\n3,500\n"), "decimal mark or a thousands separator");
     assert_refused(read(&format!("{LIST}2022,(5)\n")), "line 5");
     for text in ["paid,incurred\n1,2\n", "gross,net\n1,2\n"] {

@@ -12,7 +12,7 @@ use jd_io::{LossReader, SeverityFile, Source};
 
 use answers::Engine;
 
-use super::losses::layer;
+use super::losses::{amount, layer};
 use crate::arguments::number_list;
 use crate::{Common, Failure, Outcome, output};
 
@@ -51,7 +51,7 @@ pub(crate) struct Aggregate {
     quantile: Vec<f64>,
 
     /// Amounts at which to show the cdf and the stop-loss premium
-    #[arg(long, visible_alias = "stop-loss", value_name = "LIST", value_delimiter = ',', value_parser = number_list, allow_hyphen_values = true)]
+    #[arg(long, visible_alias = "stop-loss", value_name = "LIST", value_delimiter = ',', value_parser = amount, allow_hyphen_values = true)]
     at: Vec<f64>,
 
     #[command(flatten)]
@@ -65,7 +65,7 @@ struct MethodFlags {
     #[arg(long, default_value = "fft", ignore_case = true)]
     method: MethodName,
 
-    /// The largest error of each value, as a fraction of it [default: 1e-4]
+    /// The largest error of each value, as a fraction of it, from 1e-6 to 0.01 [default: 1e-4]
     #[arg(long, allow_hyphen_values = true, conflicts_with = "step")]
     tolerance: Option<f64>,
 
@@ -85,7 +85,7 @@ struct MethodFlags {
     #[arg(long, value_name = "FILE")]
     grid: Option<PathBuf>,
 
-    /// The number of years to simulate [default: 100000]
+    /// The number of years to simulate [default: 1000000, or fewer for over 30 claims a year, down to 100000]
     #[arg(long, visible_alias = "paths", value_name = "N")]
     years: Option<u64>,
 }
@@ -112,10 +112,9 @@ impl MethodFlags {
                 ));
             }
             MethodName::Simulation => {
-                let simulator = self
-                    .years
-                    .into_iter()
-                    .fold(LossSimulator::default(), LossSimulator::with_years);
+                let affordable = (3e7 / model.count().mean()).clamp(1e5, 1e6) as u64;
+                let simulator =
+                    LossSimulator::default().with_years(self.years.unwrap_or(affordable));
                 return Ok(Engine::Simulation(simulator.with_seed(common.seed).simulate(model)?));
             }
             _ if self.years.is_some() => {
@@ -164,6 +163,10 @@ impl Aggregate {
         let answers = engine.answer(&self.quantile, &self.at)?;
         let (mut report, rows) = report::of(&self, &model, &engine, &answers)?;
         report.warnings.splice(..0, file.warnings().iter().cloned());
+        let below = self.layer.zip(file.pareto()).filter(|(layer, pareto)| {
+            layer.attachment() > 0.0 && layer.attachment() < pareto.threshold()
+        });
+        report.warnings.extend(below.map(|_| "the layer starts below the severity's threshold, so the smaller claims that would reach it are missing".to_owned()));
         if let (Some(path), Engine::Grid(law)) = (&self.method.grid, &engine) {
             output::write(&grid_csv(law.grid()), Some(path))?;
         }

@@ -10,7 +10,7 @@ use super::answers::{Answers, Engine};
 use crate::Outcome;
 use crate::commands::losses::{layer_words, missing_moments, shown};
 use crate::output::Report;
-use crate::table::{beside_error, columns, labelled, measurable, significant};
+use crate::table::{columns, labelled, magnitude, measurable, significant};
 
 /// The report, and the rows of its quantiles.
 pub(super) fn of(
@@ -23,8 +23,16 @@ pub(super) fn of(
     let cell = |found: Estimate| match (found.value(), found.error()) {
         (f64::INFINITY, _) => "infinite".to_owned(),
         (value, f64::INFINITY) => format!("{} ± ?", significant(value, 3)),
-        (value, error) if is_sampled => {
-            format!("{} ± {}", beside_error(value, error), significant(error, 2))
+        (value, 0.0) => format!("{:.10}", Readable(value)),
+        (value, error) if is_sampled || command.method.step.is_some() && error > 1e-4 * value => {
+            format!(
+                "{} ± {}",
+                shown(value, (magnitude(value) - magnitude(error) + 2).clamp(1, 10)),
+                shown(error, 2)
+            )
+        }
+        (value, error) if error < value => {
+            shown(value, (magnitude(value) - magnitude(error)).clamp(1, 10))
         }
         _ => measurable(found, 10),
     };
@@ -62,13 +70,17 @@ pub(super) fn of(
     });
     let mut warnings: Vec<String> =
         missing_moments(mean.value(), deviation.value()).into_iter().collect();
+    warnings.extend(
+        command
+            .layer
+            .filter(|_| each == 0.0)
+            .map(|layer| format!("no claim reaches the layer {}", layer_words(layer))),
+    );
     let footing = match engine {
         Engine::Simulation(years) => {
             json["years"] = years.losses().len().into();
-            let is_unsure = [mean, deviation]
-                .iter()
-                .any(|found| found.value().is_finite() && found.error().is_infinite());
-            warnings.extend(is_unsure.then(|| "under this tail some simulated values have no standard error, and are most often too low; use --method fft".to_owned()));
+            let is_unsure = !answers.is_well_sampled;
+            warnings.extend(is_unsure.then(|| "a few years decide some of these values, which are then most often too low, and their standard errors too; raise --years, or use --method fft".to_owned()));
             format!("From {} simulated years; ± is one standard error", years.losses().len())
         }
         Engine::Grid(law) => {
@@ -79,13 +91,13 @@ pub(super) fn of(
             warnings.extend(
                 (command.method.step.is_some() && answers.levels.iter().any(is_coarse)).then(
                     || {
-                        "this grid leaves some quantiles uncertain by over 1%; shorten --step"
+                        "this grid leaves some quantiles uncertain by over 1% of themselves; shorten --step"
                             .to_owned()
                     },
                 ),
             );
             format!(
-                "By {}; the digits shown are reliable. The grid over the whole law has {} nodes, {:.6} apart.\nThe probability beyond it is {:.2}{}.",
+                "By {}, to the digits shown. The grid over the whole law has {} nodes, {:.6} apart.\nThe probability beyond it is {:.2}{}.",
                 method.unwrap_or_default(),
                 grid.survivals().len(),
                 Readable(grid.step()),

@@ -3,26 +3,31 @@
 use clap::Args;
 use jd_actuarial::{Layer, Pareto};
 use jd_core::Domain;
+use jd_io::{LossReader, SeverityFile, Source};
 use jd_math::text::Readable;
 use serde_json::{Value, json};
 
 use crate::arguments::number_list;
-use crate::commands::losses::{layer, layer_words, missing_moments, shown};
+use crate::commands::losses::{amount, layer, layer_words, missing_moments, shown};
 use crate::output::Report;
 use crate::table::{columns, labelled};
-use crate::{Common, Outcome};
+use crate::{Common, Failure, Outcome};
 
 const DIGITS: i32 = 10;
 
 #[derive(Debug, Args)]
 pub(crate) struct Describe {
+    /// The file of a fit, in place of the three parameters
+    #[arg(conflicts_with_all = ["alpha", "threshold", "upper"])]
+    severity: Option<String>,
+
     /// The shape; with --upper, any real number
-    #[arg(long, allow_hyphen_values = true)]
-    alpha: f64,
+    #[arg(long, allow_hyphen_values = true, required_unless_present = "severity")]
+    alpha: Option<f64>,
 
     /// The least loss
-    #[arg(long, allow_hyphen_values = true)]
-    threshold: f64,
+    #[arg(long, allow_hyphen_values = true, required_unless_present = "severity")]
+    threshold: Option<f64>,
 
     /// The maximum possible loss [default: none]
     #[arg(long, allow_hyphen_values = true)]
@@ -37,7 +42,7 @@ pub(crate) struct Describe {
     quantile: Vec<f64>,
 
     /// Amounts at which to show the density, the tails and the limited expected value
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = number_list, allow_hyphen_values = true)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = amount, allow_hyphen_values = true)]
     at: Vec<f64>,
 
     /// Layers of one loss, each as LIMITxsATTACHMENT
@@ -71,11 +76,25 @@ fn section<const N: usize>(
 }
 
 impl Describe {
+    fn pareto(&self, common: &Common) -> Outcome<Pareto> {
+        let Some((alpha, threshold)) = self.alpha.zip(self.threshold) else {
+            let argument = self.severity.as_deref().unwrap_or_default();
+            common.protect(&Source::from_argument(argument))?;
+            let file = SeverityFile::from_argument(argument, &LossReader::default())?;
+            return file.pareto().ok_or_else(|| {
+                Failure::bad_input(format!(
+                    "{argument} is no Pareto law; `jd pareto fit --out` writes one"
+                ))
+            });
+        };
+        Ok(match self.upper.filter(|&upper| upper != f64::INFINITY) {
+            Some(upper) => Pareto::truncated(alpha, threshold..=upper),
+            None => Pareto::new(alpha, threshold),
+        }?)
+    }
+
     pub(super) fn run(self, common: &Common) -> Outcome {
-        let pareto = match self.upper.filter(|&upper| upper != f64::INFINITY) {
-            Some(upper) => Pareto::truncated(self.alpha, self.threshold..=upper),
-            None => Pareto::new(self.alpha, self.threshold),
-        }?;
+        let pareto = self.pareto(common)?;
         let (largest, of_count) =
             (pareto.largest_of(self.count)?, format!("largest of {}", self.count));
         let values = [
@@ -153,7 +172,7 @@ impl Describe {
             ),
         ];
 
-        let mut json = json!({ "alpha": self.alpha, "threshold": self.threshold, "upper": pareto.upper(), "count": self.count });
+        let mut json = json!({ "alpha": pareto.alpha(), "threshold": pareto.threshold(), "upper": pareto.upper(), "count": self.count });
         values.iter().for_each(|(key, _, value)| json[key] = (*value).into());
         let (summary, warnings) =
             (json.clone(), missing_moments(values[0].2, values[1].2).into_iter().collect());
@@ -162,8 +181,8 @@ impl Describe {
             .map_or("with no upper point".to_owned(), |upper| format!("to {}", Readable(upper)));
         let mut text = format!(
             "Pareto losses of shape {} from {} {upper}\n\n{}",
-            Readable(self.alpha),
-            Readable(self.threshold),
+            Readable(pareto.alpha()),
+            Readable(pareto.threshold()),
             labelled(values.map(|(_, label, value)| [label, shown(value, DIGITS)]))
         );
         for (key, (entries, table)) in sections {

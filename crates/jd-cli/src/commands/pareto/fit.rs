@@ -6,7 +6,7 @@ use jd_core::Domain;
 use jd_io::{LossReader, SeverityFile, Source};
 
 use super::report::Findings;
-use crate::arguments::number_list;
+use crate::commands::losses::amount;
 use crate::output;
 use crate::{Common, Failure, Outcome};
 
@@ -40,7 +40,7 @@ pub(crate) struct Fit {
     confidence: f64,
 
     /// Higher thresholds at which to fit again [default: up to 8, down to the 10 largest losses]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = number_list, allow_hyphen_values = true)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = amount, allow_hyphen_values = true)]
     thresholds: Vec<f64>,
 }
 

@@ -2,9 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use jd_actuarial::{
-    Error, FitMethod, FitUncertainty, GoodnessOfFit, LargeLosses, ParetoFit, UpperPoint,
-};
+use jd_actuarial::{Error, FitMethod, FitUncertainty, LargeLosses, ParetoFit, UpperPoint};
 use jd_io::{LossFile, SeverityFile};
 use jd_math::text::Readable;
 use serde_json::{Value, json};
@@ -12,7 +10,7 @@ use serde_json::{Value, json};
 use crate::commands::losses::{missing_moments, shown};
 use crate::output::Report;
 use crate::table::Align::{Left, Right};
-use crate::table::{Table, labelled, significant};
+use crate::table::{Table, labelled, magnitude, significant};
 use crate::{Failure, Outcome};
 
 pub(super) struct Findings<'a> {
@@ -108,9 +106,12 @@ impl Findings<'_> {
         let span = |range: Option<RangeInclusive<f64>>| match range.map(RangeInclusive::into_inner)
         {
             None => "-".to_owned(),
-            Some((f64::INFINITY, _)) => "no finite value".to_owned(),
-            Some((low, f64::INFINITY)) => format!("{} or more", significant(low, 3)),
-            Some((low, high)) => format!("{} to {}", significant(low, 3), significant(high, 3)),
+            Some((f64::INFINITY, _)) => "none fits".to_owned(),
+            Some((low, f64::INFINITY)) => format!("{} or more", shown(low, 3)),
+            Some((low, high)) => {
+                let digits = (2 + magnitude(high) - magnitude(high - low)).clamp(3, 8);
+                format!("{} to {}", shown(low, digits), shown(high, digits))
+            }
         };
         let level = format!("{:#}% interval", Readable(100.0 * self.confidence));
         Table::new(
@@ -154,12 +155,12 @@ impl Findings<'_> {
         } else {
             "the losses do not demand one"
         };
-        let distance = |of: fn(&GoodnessOfFit) -> f64| {
+        let distance = |value: f64, p_value: fn(&FitUncertainty) -> f64| {
             let p_value = self
                 .uncertainty
                 .as_ref()
-                .map(|found| format!(", p = {}", significant(of(&found.p_values()), 2)));
-            significant(of(&self.fit.goodness()), 3) + &p_value.unwrap_or_default()
+                .map(|found| format!(", p = {}", significant(p_value(found), 2)));
+            significant(value, 3) + &p_value.unwrap_or_default()
         };
         labelled([
             [
@@ -170,8 +171,20 @@ impl Findings<'_> {
                     significant(test.frechet_p_value(), 3)
                 ),
             ],
-            ["Kolmogorov-Smirnov".to_owned(), distance(GoodnessOfFit::kolmogorov_smirnov)],
-            ["Cramér-von Mises".to_owned(), distance(GoodnessOfFit::cramer_von_mises)],
+            [
+                "Kolmogorov-Smirnov".to_owned(),
+                distance(
+                    self.fit.goodness().kolmogorov_smirnov(),
+                    FitUncertainty::kolmogorov_smirnov_p_value,
+                ),
+            ],
+            [
+                "Cramér-von Mises".to_owned(),
+                distance(
+                    self.fit.goodness().cramer_von_mises(),
+                    FitUncertainty::cramer_von_mises_p_value,
+                ),
+            ],
         ])
     }
 
@@ -246,7 +259,7 @@ impl Findings<'_> {
         let bootstrap = self.uncertainty.as_ref().map(|found| {
             json!({
                 "samples": found.samples(), "confidence": self.confidence, "alpha": ends(found.alpha()), "upper": found.upper().map(ends),
-                "kolmogorov_smirnov_p_value": found.p_values().kolmogorov_smirnov(), "cramer_von_mises_p_value": found.p_values().cramer_von_mises(),
+                "kolmogorov_smirnov_p_value": found.kolmogorov_smirnov_p_value(), "cramer_von_mises_p_value": found.cramer_von_mises_p_value(),
             })
         });
         let method = |(method, fit): &(FitMethod, Result<ParetoFit, Error>)| {
@@ -278,9 +291,13 @@ impl Findings<'_> {
         warnings.extend(missing_moments(pareto.mean(), pareto.variance()));
         if let Some(found) = &self.uncertainty {
             warnings.extend(found.upper().filter(|upper| upper.end().is_infinite() && pareto.upper().is_some()).map(|_| "the interval of the upper point has no end: these losses would also suit a law without one".to_owned()));
-            warnings.extend((found.p_values().cramer_von_mises() <= 0.01).then(|| "the losses are far from this law (p is 0.01 or less), so the intervals mean little; try a higher --threshold".to_owned()));
+            warnings.extend((found.cramer_von_mises_p_value() <= 0.01).then(|| "the losses are far from this law (p is 0.01 or less), so the intervals mean little; try a higher --threshold".to_owned()));
         }
         let count = losses.losses().len();
+        let capped =
+            losses.losses().iter().rev().take_while(|&&loss| loss == losses.largest()).count();
+        warnings.extend((capped > 1).then(|| format!("{capped} losses equal the largest; if that is a policy limit, the losses are censored and not truncated, and this fit does not suit them")));
+        warnings.extend((self.method == FitMethod::Aban).then(|| "this method's upper point is the largest loss, which the true one exceeds, so it lies below its own interval".to_owned()));
         warnings
             .extend((count < 10).then(|| format!("{count} losses say very little about a tail")));
         warnings.extend(self.methods.iter().filter_map(|(method, fit)| {
