@@ -16,7 +16,7 @@ use crate::{AMOUNT, Error, LEVEL};
 /// Each value has a grid of its own, whose step is halved until the value settles, and comes with its error.
 ///
 /// - The aim is the tolerance of the value itself, or for a probability of the smaller tail.
-/// - Where no grid reaches that, the value is that of amounts within the tolerance. This happens just above an
+/// - Where a few more halvings do not reach that, the value is that of amounts within the tolerance. This happens just above an
 ///   aggregate attachment, far out under a million claims, and on an amount that has a probability of its own but
 ///   is on no grid.
 /// - A probability, a premium or a layer's moment may also be swamped by rounding, which is about 1e-11 of the amounts

@@ -55,6 +55,8 @@ impl Ladder {
     ) -> Result<(Estimate, Reading), Error> {
         let (mut halvings, mut coarser, mut fine, mut last_change) =
             (0, read(-1)?, read(0)?, f64::NAN);
+        // The blur of off-grid points falls only like the step, and is mostly far above their true error.
+        let patience = if self.has_stray_points() { PATIENCE / 2 } else { PATIENCE };
         loop {
             let (change, aim) = (fine.value - coarser.value, self.tolerance() * fine.value);
             // Two changes that fall like the square of the step leave a third of the last.
@@ -67,7 +69,7 @@ impl Ladder {
             let is_within = |allowed: f64| {
                 bias <= (0.8 * allowed).max(CHANGES * (fine.rounding + coarser.rounding))
             };
-            if is_within(aim) || (halvings >= PATIENCE && is_within(fine.leeway)) || self.is_fixed()
+            if is_within(aim) || (halvings >= patience && is_within(fine.leeway)) || self.is_fixed()
             {
                 return Ok(found);
             }
