@@ -149,13 +149,17 @@ impl AggregateLoss {
                 grid.as_ref().map_or(Reading { value: least, ..Reading::default() }, |grid| {
                     self.0.read_quantile(tail, grid)
                 });
-            // The sum is least at the quantile, so the quantile's own error hardly shows.
+            // The sum is least at the quantile, so the quantile's own error shows only on the caller's own grid.
+            let claims = self.0.model().claims(quantile.value);
+            let misplaced = grid.as_ref().filter(|_| self.0.is_fixed()).map_or(0.0, |grid| {
+                quantile.blur * grid.mass_near(claims, quantile.blur).min(tail)
+            });
             let excess = self.0.read_excess(Weight::One, quantile.value, grid, halvings)?;
             Ok(Reading {
                 value: (quantile.value + excess.value / tail).min(self.0.model().layer.limit),
                 rounding: quantile.rounding + excess.rounding / tail,
-                blur: excess.blur / tail,
-                leeway: self.0.tolerance() * self.0.model().claims(quantile.value),
+                blur: (excess.blur + misplaced) / tail,
+                leeway: self.0.tolerance() * claims,
             })
         })
     }

@@ -9,7 +9,7 @@ use crate::Error;
 use crate::severity::Weight;
 
 impl Ladder {
-    /// How far a grid may have moved the mass near an amount, beyond half a step, in ways that a coarser one shares.
+    /// How far a grid may have moved the mass near an amount, in ways that a coarser one shares.
     fn smear(&self, grid: &LossGrid, amount: f64) -> f64 {
         /// The steps by which a few claims of off-grid sizes may be off together.
         const STRAY: f64 = 3.0;
@@ -33,7 +33,9 @@ impl Ladder {
         }
         let variance = count.mean() * square + (count.variance() - count.mean()) * mean * mean;
         let swamped = if added > 0.25 * variance { 3.0 * added.sqrt() } else { 0.0 };
-        ripple.max(swamped).max(if self.has_stray_points() { STRAY * grid.step() } else { 0.0 })
+        // The caller's own step may be as long as the amount.
+        let steps = if self.has_stray_points() { STRAY } else { 0.5 * f64::from(self.is_fixed()) };
+        ripple.max(swamped).max(steps * grid.step())
     }
 
     /// The smaller tail at a sum of the claims above 0: below it if `is_low`.

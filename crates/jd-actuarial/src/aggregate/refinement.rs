@@ -64,7 +64,7 @@ impl Ladder {
                 (3.5..4.5).contains(&(last_change / change)) && !self.has_stray_points();
             let bias = (if is_quadratic { 0.5 } else { CHANGES } * change.abs()).max(fine.blur);
             // Two grids may agree by chance far below the tolerance, unless they are the same lattice.
-            let least = if change == 0.0 { 0.0 } else { 0.05 * aim };
+            let least = if change == 0.0 { 0.0 } else { 0.2 * aim };
             let found = (Estimate::new(fine.value, bias.max(least) + fine.rounding), fine);
             let is_within = |allowed: f64| {
                 bias <= (0.8 * allowed).max(CHANGES * (fine.rounding + coarser.rounding))

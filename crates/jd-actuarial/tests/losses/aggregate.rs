@@ -238,7 +238,7 @@ fn a_pareto_tail_is_taken_analytically_and_missing_moments_are_infinite() {
     let (single, pair) =
         (law(&model(ClaimCount::binomial(1, 0.5), 1.05)), model(ClaimCount::binomial(2, 1.0), 1.0));
     for level in [0.6, 0.995, 1.0 - 1e-10] {
-        let quantile = (2.0 * (1.0 - level) as f64).powf(-1.0 / 1.05);
+        let quantile = f64::powf(2.0 * (1.0 - level), -1.0 / 1.05);
         assert_honest(single.quantile(level), quantile, 0.0);
         assert_honest(single.tail_mean(level), 21.0 * quantile, 0.0);
         assert_honest(
