@@ -9,7 +9,7 @@ const LAYERS: [&[&str]; 8] = [
     &["jd-fourier", "jd-mc"],
     &["jd-actuarial", "jd-rates"],
     &["jd-calib"],
-    &["jd-credit"],
+    &["jd-credit", "jd-esg"],
     &["jd-io"],
     &["jd-cli"],
 ];

@@ -14,5 +14,6 @@ mod pitfalls;
 mod properties;
 mod rates;
 mod reference;
+mod scenarios;
 mod sensitivities;
 mod support;

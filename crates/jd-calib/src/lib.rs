@@ -22,7 +22,7 @@
 //! results of a global [`Optimizer`]. A [`ChainReader`] turns bids and asks into quotes. The [`Fit`] has
 //! the model, its standard errors, the residuals, the [`StopReason`] and any [`Warning`]s.
 //!
-//! A [`CurveCalibrator`] does the same for a short rate and [`CurveQuotes`].
+//! It also fits a model to [`ReturnTarget`]s. A [`CurveCalibrator`] fits a short rate to [`CurveQuotes`].
 //!
 //! An [`Estimator`] maximises the likelihood of [`Returns`] or of a [`RateHistory`].
 //!
@@ -37,6 +37,7 @@ mod history;
 mod optimise;
 mod options;
 mod report;
+mod returns;
 
 pub use ndarray;
 
@@ -60,3 +61,4 @@ pub use options::{
     Rejection, SpreadFit, Surface,
 };
 pub use report::{ParameterFit, ParameterStatus, Warning};
+pub use returns::{ReturnFit, ReturnStatistic, ReturnTarget};

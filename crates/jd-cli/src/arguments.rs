@@ -26,12 +26,16 @@ pub(crate) struct Common {
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 
-    /// Seed of random methods; deterministic ones ignore it
-    #[arg(long, global = true, value_name = "N", default_value_t = 0)]
-    pub(crate) seed: u64,
+    /// Seed of random methods; deterministic ones ignore it [default: 0, or a configuration's own]
+    #[arg(long, global = true, value_name = "N")]
+    pub(crate) seed: Option<u64>,
 }
 
 impl Common {
+    pub(crate) fn seed(&self) -> u64 {
+        self.seed.unwrap_or(0)
+    }
+
     pub(crate) fn start_threads(&self) -> Outcome {
         let Some(threads) = self.threads else { return Ok(()) };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();

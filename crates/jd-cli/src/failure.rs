@@ -42,7 +42,7 @@ impl Failure {
 
 impl From<jd_io::Error> for Failure {
     fn from(error: jd_io::Error) -> Self {
-        Self::bad_input(error)
+        if error.is_unanswered() { Self::no_answer(error) } else { Self::bad_input(error) }
     }
 }
 

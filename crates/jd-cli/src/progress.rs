@@ -13,24 +13,37 @@ const DELAY: Duration = Duration::from_millis(700);
 pub(crate) struct Bar(Option<ProgressBar>);
 
 impl Bar {
-    /// The simulator, reporting to a new bar if standard error is a terminal.
-    pub(crate) fn attach(simulator: Simulator) -> (Simulator, Self) {
+    /// A bar of this template if standard error is a terminal, and what moves it to `done` of `total`.
+    fn new(template: &str) -> (Self, impl Fn(u64, u64) + Send + Sync + use<>) {
         let style =
-            ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len} paths, {eta} left");
-        let (true, Ok(style)) = (io::stderr().is_terminal(), style) else {
-            return (simulator, Self(None));
-        };
-        let (bar, start) = (ProgressBar::no_length().with_style(style), Instant::now());
-        let shown = Self(Some(bar.clone()));
-        let simulator = simulator.with_progress(move |progress| {
-            if start.elapsed() > DELAY {
+            ProgressStyle::with_template(template).ok().filter(|_| io::stderr().is_terminal());
+        let (bar, start) =
+            (style.map(|style| ProgressBar::no_length().with_style(style)), Instant::now());
+        let shown = Self(bar.clone());
+        let update = move |done, total| {
+            if let Some(bar) = bar.as_ref().filter(|_| start.elapsed() > DELAY) {
                 bar.update(|state| {
-                    state.set_len(progress.total());
-                    state.set_pos(progress.done());
+                    state.set_len(total);
+                    state.set_pos(done);
                 });
             }
+        };
+        (shown, update)
+    }
+
+    /// The simulator, reporting to a new bar.
+    pub(crate) fn attach(simulator: Simulator) -> (Simulator, Self) {
+        let (bar, update) = Self::new("{wide_bar} {human_pos} of {human_len} paths, {eta} left");
+        (simulator.with_progress(move |progress| update(progress.done(), progress.total())), bar)
+    }
+
+    /// A bar, and what takes the number of trials done. Without a total it only counts.
+    pub(crate) fn of_trials(total: Option<u64>) -> (Self, impl Fn(u64) + Send) {
+        let (bar, update) = Self::new(match total {
+            Some(_) => "{wide_bar} {human_pos} of {human_len} trials, {eta} left",
+            None => "{human_pos} trials read",
         });
-        (simulator, shown)
+        (bar, move |done| update(done, total.unwrap_or(done)))
     }
 }
 

@@ -75,6 +75,6 @@ pub use models::{
 };
 pub use prices::OptionPrices;
 pub use short_rate::{
-    AffineBond, AffineRate, BondLaw, RateDiffusion, RateJumpLaw, RateJumps, ShortRate,
+    AffineBond, AffineRate, BondLaw, CashLaw, RateDiffusion, RateJumpLaw, RateJumps, ShortRate,
     ShortRateParameters,
 };

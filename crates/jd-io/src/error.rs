@@ -10,11 +10,12 @@ pub struct Error {
     origin: Option<String>,
     line: Option<u64>,
     problem: String,
+    is_unanswered: bool,
 }
 
 impl Error {
     pub(crate) fn new(problem: impl Display) -> Self {
-        Self { origin: None, line: None, problem: problem.to_string() }
+        Self { origin: None, line: None, problem: problem.to_string(), is_unanswered: false }
     }
 
     pub(crate) fn in_origin(self, origin: impl Display) -> Self {
@@ -23,6 +24,20 @@ impl Error {
 
     pub(crate) fn at_line(self, line: u64) -> Self {
         Self { line: Some(line), ..self }
+    }
+
+    /// Names the part of a file that holds the fault, before any other file that this part names.
+    pub(crate) fn within(self, part: impl Display) -> Self {
+        Self { is_unanswered: self.is_unanswered, ..Self::new(format!("in {part}: {self}")) }
+    }
+
+    pub(crate) fn unanswered(self) -> Self {
+        Self { is_unanswered: true, ..self }
+    }
+
+    /// Whether the input is valid but has no answer, as when a target is out of reach.
+    pub fn is_unanswered(&self) -> bool {
+        self.is_unanswered
     }
 
     /// The name of the file, if the input was one.
@@ -57,6 +72,23 @@ impl From<jd_calib::Error> for Error {
 impl From<jd_credit::Error> for Error {
     fn from(error: jd_credit::Error) -> Self {
         Self::new(error)
+    }
+}
+
+impl From<jd_esg::Error> for Error {
+    fn from(error: jd_esg::Error) -> Self {
+        use jd_esg::Error::{Calibration, NoValue, OutOfReach, Pricing, Rates, TooFewSamples};
+        let is_unanswered = match &error {
+            Calibration(error) => matches!(
+                error,
+                jd_calib::Error::Pricing(_) | jd_calib::Error::NoModelVolatility { .. }
+            ),
+            other => matches!(
+                other,
+                NoValue { .. } | OutOfReach { .. } | Pricing(_) | Rates(_) | TooFewSamples { .. }
+            ),
+        };
+        Self { is_unanswered, ..Self::new(error) }
     }
 }
 

@@ -72,6 +72,12 @@ const EXAMPLES: &[Example] = &[
         notice: Some("Estimates published by NOAA's National Climatic Data Center.\n"),
     },
     Example {
+        name: "esg",
+        description: "A risk-neutral scenario configuration: three assets, stochastic rates, 30 years (made-up parameters)",
+        text: include_str!("../data/esg.toml"),
+        notice: None,
+    },
+    Example {
         name: "payoffs",
         description: "Discounted payoffs of five instruments on 400 simulated lognormal paths, for `jd reweight`",
         text: include_str!("../data/payoffs.csv"),

@@ -124,7 +124,7 @@ impl Fields {
     }
 }
 
-fn missing(key: &str) -> Error {
+pub(crate) fn missing(key: &str) -> Error {
     Error::new(format!("the key `{key}` is missing"))
 }
 

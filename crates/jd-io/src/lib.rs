@@ -1,5 +1,6 @@
 //! Users' files in, checked values out: model files, quote tables, yield curves, histories of prices and
-//! rates, balance sheets, losses and their laws, batches, and tables of payoffs and targets.
+//! rates, balance sheets, losses and their laws, batches, tables of payoffs and targets, and scenarios
+//! with their configurations. The feature `parquet` adds that format for scenarios.
 //!
 //! ```
 //! use jd_io::{ModelFile, Source, SurfaceReader};
@@ -17,6 +18,7 @@
 
 mod batch;
 mod curve;
+mod draft;
 mod error;
 mod examples;
 mod json;
@@ -24,6 +26,7 @@ mod losses;
 mod model;
 mod output;
 mod paths;
+mod scenarios;
 mod series;
 mod source;
 mod stored;
@@ -38,6 +41,7 @@ pub use losses::{LossFile, LossReader, SeverityFile, read_frequency};
 pub use model::ModelFile;
 pub use output::{csv_text, write_whole};
 pub use paths::{PayoffFile, TargetFile, read_weights, weights_csv, write_paths};
+pub use scenarios::{ScenarioConfig, ScenarioRun, ValidatedFiles};
 pub use series::{FirmFile, FirmSeries, SeriesFile, SeriesKind, SeriesReader};
 pub use source::{Document, Source};
 pub use surface::{DropReason, DroppedRow, SurfaceFile, SurfaceReader};

@@ -1,10 +1,10 @@
 //! Writing a file whole or not at all.
 
-use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
 use crate::Error;
+use crate::draft::Draft;
 
 /// Writes `contents` to `path`, so that a reader sees either the old file or all of the new one.
 ///
@@ -22,37 +22,18 @@ pub(crate) fn write_whole_by(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
-    let buffered = |file: &fs::File| {
-        let mut writer = io::BufWriter::with_capacity(1 << 16, file);
-        write(&mut writer).and_then(|()| writer.flush())
+    let whole = || {
+        let draft = Draft::create(path)?;
+        let mut writer = io::BufWriter::with_capacity(1 << 16, draft.file());
+        write(&mut writer).and_then(|()| writer.flush())?;
+        drop(writer);
+        draft.finish()?.publish()
     };
-    replace(path, buffered)
-        .map_err(|error| Error::new(format!("cannot write it: {error}")).in_origin(path.display()))
+    whole().map_err(|error| cannot_write(error).in_origin(path.display()))
 }
 
-fn replace(path: &Path, write: impl FnOnce(&fs::File) -> io::Result<()>) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    match &existing {
-        Some(old) if !old.is_file() => return write(&fs::File::create(path)?),
-        Some(old) if old.permissions().readonly() => {
-            return Err(io::Error::other("the file is read-only"));
-        }
-        _ => {}
-    }
-    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let folder = target.parent().filter(|folder| folder.is_dir());
-    let folder = folder.ok_or_else(|| io::Error::other("its folder does not exist"))?;
-    // Created like any other file, so that it gets the user's usual permissions.
-    let file = tempfile::Builder::new()
-        .prefix(".jd-")
-        .make_in(folder, |path| fs::File::create_new(path))?;
-    if let Some(old) = existing {
-        file.as_file().set_permissions(old.permissions())?;
-    }
-    write(file.as_file())?;
-    file.as_file().sync_all()?;
-    file.persist(target)?;
-    Ok(())
+pub(crate) fn cannot_write(error: impl std::fmt::Display) -> Error {
+    Error::new(format!("cannot write it: {error}"))
 }
 
 /// A user's text as one cell of a CSV file, which no spreadsheet takes for a formula.

@@ -127,7 +127,7 @@ impl Document {
     }
 }
 
-fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+pub(crate) fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     // Our files are mostly ASCII, where every other byte of UTF-16 is zero.
     let start = &bytes[..bytes.len().min(512)];
     let mostly_zero = |offset| {

@@ -1,4 +1,4 @@
-//! The stored form that model files and severity files share: keyed values in JSON or TOML, with a format number.
+//! The stored form of models, severities and scenario configurations: keyed values in JSON or TOML, with a format number.
 
 use std::path::Path;
 
@@ -9,10 +9,13 @@ use crate::json::{self, Fields, Strict};
 use crate::{Error, write_whole};
 
 pub(crate) const FORMAT: u64 = 1;
-const MOST_BYTES: usize = 1 << 20;
 
 pub(crate) fn check_format(fields: &mut Fields) -> Result<(), Error> {
-    match fields.optional_number("format")?.filter(|&format| format != FORMAT as f64) {
+    check_format_number(fields.optional_number("format")?)
+}
+
+pub(crate) fn check_format_number(format: Option<f64>) -> Result<(), Error> {
+    match format.filter(|&format| format != FORMAT as f64) {
         Some(format) => Err(Error::new(format!(
             "format {format} is unknown to this version of jd, which reads format {FORMAT}"
         ))),
@@ -35,8 +38,12 @@ pub(crate) fn write(content: &Value, path: &Path) -> Result<(), Error> {
 }
 
 pub(crate) fn parse(text: &str) -> Result<Value, Error> {
-    if text.len() > MOST_BYTES {
-        return Err(Error::new("a model file may have at most 1 MiB"));
+    parse_as(text, "model file", 1)
+}
+
+pub(crate) fn parse_as(text: &str, what: &str, most_mebibytes: usize) -> Result<Value, Error> {
+    if text.len() > most_mebibytes << 20 {
+        return Err(Error::new(format!("a {what} may have at most {most_mebibytes} MiB")));
     }
     if text.trim_start().starts_with('{') {
         return json::parse(text);
@@ -45,7 +52,7 @@ pub(crate) fn parse(text: &str) -> Result<Value, Error> {
         let start = text.floor_char_boundary(error.span().map_or(0, |span| span.start));
         let index = text[..start].matches('\n').count();
         let line = quoted(text.lines().nth(index).unwrap_or_default());
-        Error::new(format!("not a model file in JSON or TOML, at {line}: {}", error.message()))
+        Error::new(format!("not a {what} in JSON or TOML, at {line}: {}", error.message()))
             .at_line(index as u64 + 1)
     })
 }

@@ -84,6 +84,12 @@ impl SampleMean {
         self.paying_paths >= 100 && self.carrying_samples >= 15.0
     }
 
+    /// The point beyond which both tails of Student's law together have the probability `tails`.
+    #[doc(hidden)]
+    pub fn two_sided_point(tails: f64, degrees_of_freedom: u64) -> f64 {
+        student_quantile(tails, degrees_of_freedom as f64)
+    }
+
     /// Student's interval that covers the true value with probability `level`, such as 0.95.
     ///
     /// # Errors

@@ -30,6 +30,8 @@ mod engine;
 mod error;
 mod estimate;
 mod grid;
+#[doc(hidden)]
+pub mod joint;
 mod payoff;
 mod random;
 mod rates;

@@ -16,7 +16,7 @@ fn model(name: &str, values: &[f64]) -> ShortRate {
 }
 
 /// One of each kind. The square-root ones break Feller's condition.
-fn models() -> [ShortRate; 5] {
+pub(crate) fn models() -> [ShortRate; 5] {
     [
         model("vasicek", &[-0.004, 0.15, 0.03, 0.012]),
         model("cir", &[0.05, 0.1, 0.1, 0.5]),

@@ -223,8 +223,17 @@ impl Calibrator {
         Problem { template, surface, space, objective: self.objective, prior: self.prior.as_ref() }
     }
 
-    fn space(&self, model: &impl ParameterGradient, surface: &Surface) -> Result<Space, Error> {
+    /// The free parameters and the iteration limit, for a market with this volatility.
+    pub(crate) fn plain_search(
+        &self,
+        model: &impl Parameters,
+        volatility: f64,
+    ) -> Result<(Space, usize), Error> {
         Domain::between(0.0, 1e6).check("the iteration limit", self.iterations as f64)?;
+        Ok((Space::new(model, &self.constraints, volatility)?, self.iterations))
+    }
+
+    fn space(&self, model: &impl ParameterGradient, surface: &Surface) -> Result<Space, Error> {
         if let Some(prior) = &self.prior {
             Domain::POSITIVE.check("the prior's weight", prior.weight)?;
             model.with_values(&prior.values)?;
@@ -234,7 +243,7 @@ impl Calibrator {
         {
             return Err(Error::NoSpreads);
         }
-        Space::new(model, &self.constraints, surface.median_vol())
+        Ok(self.plain_search(model, surface.median_vol())?.0)
     }
 
     fn descend<M: ParameterGradient>(

@@ -15,7 +15,9 @@ mod pareto;
 mod price;
 mod rates;
 mod reweight;
+mod scenarios;
 mod simulate;
+mod validate;
 
 use std::collections::BTreeMap;
 
@@ -69,6 +71,18 @@ pub(crate) enum Command {
     )]
     Aggregate(Box<aggregate::Aggregate>),
 
+    /// Write economic scenarios of many assets on stochastic rates, as CSV or Parquet
+    #[command(
+        after_help = "Examples:\n  jd example esg --out esg.toml\n  jd scenarios esg.toml --out scenarios.parquet\n  jd scenarios esg.toml --trials 1000..2000 --out shard-1.csv"
+    )]
+    Scenarios(scenarios::Scenarios),
+
+    /// Test written scenarios: martingales, implied volatilities and correlations
+    #[command(
+        after_help = "Example:\n  jd scenarios example:esg --out scenarios.parquet\n  jd validate example:esg scenarios.parquet"
+    )]
+    Validate(validate::Validate),
+
     /// Find the path weights of least relative entropy that price some instruments
     #[command(
         after_help = "Example:\n  jd reweight example:payoffs example:targets --out weights.csv"
@@ -103,6 +117,8 @@ impl Command {
             Self::Credit(command) => command.run(common),
             Self::Pareto(command) => command.run(common),
             Self::Aggregate(command) => command.run(common),
+            Self::Scenarios(command) => command.run(common),
+            Self::Validate(command) => command.run(common),
             Self::Reweight(command) => command.run(common),
             Self::Distribution(command) => command.run(common),
             Self::ImpliedVol(command) => command.run(common),

@@ -28,10 +28,12 @@ pub use log_variance::{LogVariance, LogVarianceParameters};
 pub use regimes::{RealWorldRsjd, RegimeSwitching};
 
 /// Implements `CharacteristicFunction` by passing every method on to a field.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! delegate_characteristic_function {
     ([$($generics:tt)*] $type:ty, |$model:ident| $field:expr) => {
         impl<$($generics)*> $crate::CharacteristicFunction for $type {
-            delegate_characteristic_function! { $model, $field;
+            $crate::delegate_characteristic_function! { $model, $field;
                 log_cf(u: $crate::Complex64, maturity: f64) -> $crate::Complex64;
                 moment_range(maturity: f64) -> $crate::MomentRange;
                 add_log_cf(u: &[$crate::Complex64], maturity: f64, sums: &mut [$crate::Complex64]) -> ();

@@ -4,7 +4,9 @@ use jd_math::simd::{LANES, Real, Vector, store};
 
 use super::gaussian::Gaussian;
 use super::square_root::SquareRoot;
-use super::{BondLaw, RateDiffusion, RateJumpLaw, RateJumps, ShortRate, ShortRateParameters};
+use super::{
+    BondLaw, CashLaw, RateDiffusion, RateJumpLaw, RateJumps, ShortRate, ShortRateParameters,
+};
 use crate::{Complex64, Domain, Error};
 
 const MATURITY: Domain = Domain::between(0.0, ShortRate::LONGEST_MATURITY);
@@ -146,6 +148,11 @@ impl AffineRate {
             model: self.clone(),
             loading: self.terms(MATURITY.check("maturity", tenor)?).loading,
         })
+    }
+
+    /// The law of the cash account at any maturity.
+    pub fn cash_law(&self) -> CashLaw {
+        CashLaw(self.clone())
     }
 
     /// `ln E[exp(−w r)]`, as in [`Self::rate_cumulant`].

@@ -23,6 +23,16 @@ pub(super) enum Moment {
     Modulus,
 }
 
+impl Moment {
+    #[inline(always)]
+    fn exp_m1<V: Vector>(self, exponent: Complex<V>) -> Complex<V> {
+        match self {
+            Self::Itself => exponent.exp_m1(),
+            Self::Modulus => Complex::new(exponent.re.exp_m1(), exponent.re.splat(0.0)),
+        }
+    }
+}
+
 impl Gaussian {
     #[inline(always)]
     pub(super) fn terms<R: Real>(&self, maturity: R) -> Terms<R> {
@@ -66,6 +76,26 @@ impl Gaussian {
         normal + intensity * Complex64::from(integrate(&tilt, time.min(settled)))
     }
 
+    /// `ln E[exp(−w ∫r dt)]` up to `time`, but for terms in proportion to `w`.
+    pub(super) fn integral_exponent(&self, w: Complex64, time: f64, moment: Moment) -> Complex64 {
+        let normal = 0.5 * self.integral_variance(time) * w * w;
+        let Some((intensity, RateJumpLaw::Normal { mean, vol })) =
+            self.jumps.map(|jumps| (jumps.intensity(), jumps.law()))
+        else {
+            return normal;
+        };
+        let (kappa, half_variance) = (self.fields.kappa, 0.5 * vol * vol);
+        let jumps = ScaledBondReturn { w, kappa, mean, half_variance, moment };
+        normal + intensity * Complex64::from(integrate_scaled(&jumps, time))
+    }
+
+    /// Of the diffusion's integral up to this time.
+    pub(super) fn integral_variance(&self, time: f64) -> f64 {
+        self.fields.sigma.powi(2)
+            * time.powi(3)
+            * Decay::of(self.fields.kappa * time).square_integral
+    }
+
     /// Of the diffusion, at this time.
     pub(super) fn variance(&self, time: f64) -> f64 {
         self.fields.sigma.powi(2) * time * Decay::of(2.0 * self.fields.kappa * time).average
@@ -104,16 +134,36 @@ impl Integrand for Tilt {
                 (added.re + loading) * self.half_variance + slope,
                 added.im * self.half_variance,
             );
-        let growth = match self.moment {
-            Moment::Itself => change.exp_m1(),
-            Moment::Modulus => Complex::new(change.re.exp_m1(), times.splat(0.0)),
-        };
-        growth.scale((loading * slope).exp())
+        self.moment.exp_m1(change).scale((loading * slope).exp())
     }
 }
 
 jd_math::vectorised!(
     fn integrate<V: Vector>(zero: V, tilt: &Tilt, end: f64) -> Complex<f64> {
         adaptive(zero, tilt, 0.0, end)
+    }
+);
+
+/// `M(w B) − 1`.
+struct ScaledBondReturn {
+    w: Complex64,
+    kappa: f64,
+    mean: f64,
+    half_variance: f64,
+    moment: Moment,
+}
+
+impl Integrand for ScaledBondReturn {
+    #[inline(always)]
+    fn at<V: Vector>(&self, times: V) -> Complex<V> {
+        let loading = decayed_time(self.kappa, times);
+        let scaled = Complex::new(loading * self.w.re, loading * self.w.im);
+        self.moment.exp_m1(scaled * (scaled * self.half_variance - self.mean))
+    }
+}
+
+jd_math::vectorised!(
+    fn integrate_scaled<V: Vector>(zero: V, jumps: &ScaledBondReturn, end: f64) -> Complex<f64> {
+        adaptive(zero, jumps, 0.0, end)
     }
 );

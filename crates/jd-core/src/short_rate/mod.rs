@@ -2,6 +2,7 @@
 
 mod affine;
 mod bond_law;
+mod cash_law;
 mod gaussian;
 mod jumps;
 mod parameters;
@@ -9,6 +10,7 @@ mod square_root;
 
 pub use affine::{AffineBond, AffineRate};
 pub use bond_law::BondLaw;
+pub use cash_law::CashLaw;
 pub use jumps::{RateJumpLaw, RateJumps};
 
 use crate::{CompoundPoisson, Curve, Domain, Error, NormalJump};

@@ -76,6 +76,38 @@ impl SquareRoot {
         diffusion - self.jump_drift * z * log_ratio(z * (0.5 * sigma * sigma - eta * (kappa + eta)))
     }
 
+    /// `ln E[exp(−w ∫r dt)]` up to `time`: the bond of the rate `w r`, so `σ²` and `η` scale by `w`.
+    pub(super) fn integral_exponent(&self, w: Complex64, time: f64) -> Complex64 {
+        let ShortRateParameters { r0, kappa, theta, sigma } = self.fields;
+        // The floor changes no digit, and keeps `γ + κ` from 0.
+        let (kappa, variance) = (kappa.max(1e-60), w * (sigma * sigma));
+        let gamma = Complex64::from(Complex::from(2.0 * variance + kappa * kappa).sqrt());
+        let q = variance / (gamma + kappa);
+        let [_, average, double] =
+            Complex::from(-gamma * time).exp_remainders().map(Complex64::from);
+        let (beta, beta_integral) = (average * time, double * (time * time));
+        let integral = |m: Complex64| {
+            let remainder = Complex64::from(Complex::from(m * beta).ln_remainders()[1]);
+            (beta_integral * gamma + beta * beta * remainder * m) / (gamma + m)
+        };
+        let diffusion = r0 * beta / (1.0 - q * beta) + self.fields.kappa * theta * integral(-q);
+        if self.jump_drift == 0.0 {
+            return -w * diffusion;
+        }
+        -w * (diffusion + self.jump_drift * integral(self.jump_mean * w - q))
+    }
+
+    /// An order up to which the exponential moments of `∫r dt` are finite, though not the highest.
+    pub(super) fn safe_integral_order(&self, time: f64) -> f64 {
+        let ShortRateParameters { kappa, sigma, .. } = self.fields;
+        let at_any_time = 0.45 * (kappa.max(1e-60) / sigma).powi(2);
+        if self.jump_drift > 0.0 {
+            at_any_time.min(0.45 * kappa / self.jump_mean)
+        } else {
+            at_any_time.max((sigma * time).powi(-2))
+        }
+    }
+
     /// Of the rate's finite exponential moments.
     pub(super) fn highest_order(&self, time: f64) -> f64 {
         let (loading, eta) = (self.terms(time).loading, self.jump_mean);

@@ -105,8 +105,12 @@ impl ModelFile {
     /// # Errors
     /// As [`Source::read`] and [`Self::read`].
     pub fn from_argument(argument: &str) -> Result<Self, Error> {
-        let source = Source::from_argument(argument);
-        let is_no_file = matches!(&source, Source::Path(path) if !path.exists());
+        Self::from_source(argument, &Source::from_argument(argument))
+    }
+
+    /// `source` is where the argument leads, if it is not inline.
+    pub(crate) fn from_source(argument: &str, source: &Source) -> Result<Self, Error> {
+        let is_no_file = matches!(source, Source::Path(path) if !path.exists());
         let name = argument.split(':').next().unwrap_or_default();
         if is_no_file
             && (argument.contains('=')

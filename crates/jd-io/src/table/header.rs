@@ -9,8 +9,8 @@ use super::number::Spelling;
 use crate::Error;
 use crate::error::quoted;
 
-const DELIMITERS: [u8; 4] = *b",;\t|";
-const MOST_TITLE_LINES: usize = 100;
+pub(crate) const DELIMITERS: [u8; 4] = *b",;\t|";
+pub(crate) const MOST_TITLE_LINES: usize = 100;
 const LONGEST_HEADER: usize = 1 << 20;
 
 /// A quantity that a reader wants, by its own name and then its synonyms.

@@ -9,7 +9,8 @@ use csv::StringRecord;
 
 pub(crate) use choice::lines;
 pub(crate) use date::{dates, is_date, iso_date};
-pub(crate) use header::{Column, Field, Unit, is_titled};
+pub(crate) use header::{Column, DELIMITERS, Field, MOST_TITLE_LINES, Unit, is_titled};
+pub(crate) use number::NumberStream;
 
 use header::Header;
 use number::{DecimalMark, Spelling};

@@ -94,6 +94,27 @@ impl<'a> Spelling<'a> {
     }
 }
 
+/// The numbers of a table that is read as a stream, so that later cells cannot help with earlier ones.
+pub(crate) struct NumberStream(Option<DecimalMark>);
+
+impl NumberStream {
+    pub(crate) const NEW: Self = Self(None);
+
+    /// `None` unless the cell is a finite number beyond doubt.
+    pub(crate) fn read(&mut self, cell: &str) -> Option<f64> {
+        if self.0 == Some(DecimalMark::Point)
+            && let Ok(value) = cell.parse::<f64>()
+        {
+            return value.is_finite().then_some(value);
+        }
+        let spelling = Spelling::of(cell);
+        self.0 = self.0.or(spelling.only_mark());
+        // Before any cell has shown the mark, a point is taken as the one that `jd` writes.
+        let mark = self.0.or((!cell.contains(',')).then_some(DecimalMark::Point))?;
+        spelling.value(mark, spelling.has_percent_sign)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::DecimalMark::{Comma, Point};

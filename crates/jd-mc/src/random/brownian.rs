@@ -116,12 +116,29 @@ jd_math::vectorised!(
     /// Turns the shock of an interval and a fresh normal number into the shocks of its two parts, of
     /// which the one left in `whole` has this share of the time. It is a rotation, so they are
     /// independent and standard, and nothing cancels however uneven the parts are.
-    fn split<V: Vector>(zero: V, whole: &mut Row, fresh: &mut Row, share: f64) {
+    pub(crate) fn split<V: Vector>(zero: V, whole: &mut Row, fresh: &mut Row, share: f64) {
         let (cos, sin) = (share.sqrt(), (1.0 - share).sqrt());
         for index in 0..VECTORS {
             let (old, new) = (whole.vector(zero, index), fresh.vector(zero, index));
             whole.set(index, old * cos + new * sin);
             fresh.set(index, old * sin - new * cos);
+        }
+    }
+);
+
+jd_math::vectorised!(
+    /// Multiplies a pair of shocks by a matrix, given by rows.
+    pub(crate) fn mix<V: Vector>(
+        zero: V,
+        shocks: &[Row; 2],
+        matrix: [[f64; 2]; 2],
+        mixed: &mut [Row; 2],
+    ) {
+        for index in 0..VECTORS {
+            let (first, second) = (shocks[0].vector(zero, index), shocks[1].vector(zero, index));
+            for (row, [of_first, of_second]) in mixed.iter_mut().zip(matrix) {
+                row.set(index, first.mul_add(zero.splat(of_first), second * of_second));
+            }
         }
     }
 );

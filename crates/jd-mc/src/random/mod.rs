@@ -8,7 +8,7 @@ mod sobol;
 
 pub use philox::Philox;
 
-pub(crate) use brownian::{Brownian, Factors};
+pub(crate) use brownian::{Brownian, Factors, mix, split};
 pub(crate) use draws::{Draws, Source};
 pub(crate) use gamma::unit_gamma;
 pub(crate) use sobol::{SCRAMBLES, Sobol};

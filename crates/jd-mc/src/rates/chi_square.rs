@@ -22,7 +22,7 @@ use crate::random::Philox;
 const LARGEST_SHAPE: f64 = 1e12;
 
 #[derive(Debug)]
-pub(super) struct ChiSquare(pub(super) ShortRateParameters);
+pub(crate) struct ChiSquare(pub(super) ShortRateParameters);
 
 /// A step of one length.
 pub(super) struct Stretch {

@@ -9,8 +9,11 @@ mod workspace;
 use jd_core::{Domain, Schedule, ShortRate};
 use ndarray::Array2;
 
-use jumps::{Edges, JumpSizes};
-use schemes::Steps;
+pub(crate) use jumps::{JumpSizes, Queue};
+pub(crate) use schemes::{State, Steps};
+pub(crate) use steps::default_step;
+
+use jumps::Edges;
 use workspace::{Wanted, Workspace};
 
 use crate::grid::{Grid, in_order};
@@ -89,7 +92,7 @@ impl RateSimulation {
         let longest_step = |date| {
             settings
                 .step_length(horizon)
-                .unwrap_or_else(|| steps::default(scheme, model, date, horizon))
+                .unwrap_or_else(|| default_step(scheme, model, date, horizon))
         };
         let grid =
             Grid::new(dates, std::iter::empty(), longest_step, settings.subdivisions, false)?;

@@ -24,15 +24,15 @@ pub(super) fn choose(settings: &Simulator, model: &ShortRate) -> Scheme {
 
 /// The paths of a tile at one time, without the shift.
 #[derive(Clone, Debug)]
-pub(super) struct State {
+pub(crate) struct State {
     /// Under full truncation these may be below [`Steps::floor`], and then count as that.
-    pub(super) rates: Row,
+    pub(crate) rates: Row,
     /// Minus the logarithm of the discount factor.
-    pub(super) integrals: Row,
+    pub(crate) integrals: Row,
 }
 
 #[derive(Debug)]
-pub(super) enum Steps {
+pub(crate) enum Steps {
     Gaussian(Vec<GaussianStep>),
     Euler(ShortRateParameters, RateDiffusion),
     QuadraticExponential(Vec<SquareRootStep>),
@@ -41,7 +41,7 @@ pub(super) enum Steps {
 }
 
 impl Steps {
-    pub(super) fn new(scheme: Scheme, model: &ShortRate, grid: &Grid) -> Result<Self, Error> {
+    pub(crate) fn new(scheme: Scheme, model: &ShortRate, grid: &Grid) -> Result<Self, Error> {
         let (fields, lengths) = (model.fields(), grid.steps().iter().map(|step| step.length));
         Ok(match (scheme, model.diffusion()) {
             (Scheme::Euler, diffusion @ (RateDiffusion::Gaussian | RateDiffusion::SquareRoot)) => {
@@ -64,8 +64,13 @@ impl Steps {
         if matches!(self, Self::Gaussian(_)) { Factors::Two } else { Factors::One }
     }
 
+    /// The correlation of the first shock of a step with the increment of the Brownian motion itself.
+    pub(crate) fn tie_to_motion(&self) -> f64 {
+        if let Self::Gaussian(steps) = self { steps[0].tie } else { 1.0 }
+    }
+
     /// The least value of the rate.
-    pub(super) fn floor(&self) -> f64 {
+    pub(crate) fn floor(&self) -> f64 {
         if matches!(self, Self::Gaussian(_) | Self::Euler(_, RateDiffusion::Gaussian)) {
             f64::NEG_INFINITY
         } else {
@@ -75,7 +80,7 @@ impl Steps {
 
     /// The times up to which jumps are applied, before the step of this number and after it. An
     /// approximate scheme moves each jump to the nearest end of a step, which is of second order.
-    pub(super) fn jump_times(&self, grid: &Grid, number: usize) -> [Option<f64>; 2] {
+    pub(crate) fn jump_times(&self, grid: &Grid, number: usize) -> [Option<f64>; 2] {
         let (step, is_exact) = (grid.steps()[number], matches!(self, Self::Gaussian(_)));
         [
             (!is_exact).then_some(step.start + 0.5 * step.length),
@@ -97,7 +102,7 @@ impl Steps {
     }
 
     /// The step of this number and length, for a scheme that takes shocks.
-    pub(super) fn advance(&self, number: usize, length: f64, shocks: &[Row; 2], state: &mut State) {
+    pub(crate) fn advance(&self, number: usize, length: f64, shocks: &[Row; 2], state: &mut State) {
         match self {
             Self::Gaussian(steps) => advance_gaussian(&steps[number], shocks, state),
             Self::Euler(fields, diffusion) => {
@@ -114,9 +119,10 @@ impl Steps {
 /// The joint normal law of the next rate and the step's integral (Glasserman 2004, 3.3.2). Each is
 /// linear in 1, the rate and the two shocks, with these coefficients.
 #[derive(Debug)]
-pub(super) struct GaussianStep {
+pub(crate) struct GaussianStep {
     rate: [f64; 3],
     integral: [f64; 4],
+    tie: f64,
 }
 
 impl GaussianStep {
@@ -137,6 +143,7 @@ impl GaussianStep {
                 noise * length * shared,
                 noise * length * own,
             ],
+            tie: (decay.average / deviation).min(1.0),
         }
     }
 }
@@ -148,7 +155,7 @@ jd_math::vectorised!(
         shocks: &[Row; 2],
         state: &mut State,
     ) {
-        let GaussianStep { rate: next, integral } = step;
+        let GaussianStep { rate: next, integral, .. } = step;
         for index in 0..VECTORS {
             let (rate, first, second) = (
                 state.rates.vector(zero, index),

@@ -11,7 +11,7 @@ const MOST: f64 = 20_000.0;
 const ROOT_OF_PATHS: f64 = 316.0;
 
 /// In years, on the way to `date`.
-pub(super) fn default(scheme: Scheme, model: &ShortRate, date: f64, horizon: f64) -> f64 {
+pub(crate) fn default_step(scheme: Scheme, model: &ShortRate, date: f64, horizon: f64) -> f64 {
     let ShortRateParameters { kappa, sigma, .. } = model.fields();
     // How fast the noise alone takes a square-root rate to 0, where the schemes are at their worst.
     let (is_square_root, level) =

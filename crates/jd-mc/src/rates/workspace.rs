@@ -1,12 +1,10 @@
 //! The buffers of one thread, and the making of a tile of rates in them.
 
-use std::collections::VecDeque;
-
 use jd_math::simd::exp_in_place;
 
 use super::RateSimulation;
 use super::chi_square::ChiSquare;
-use super::jumps::{Ledger, Queue, Round};
+use super::jumps::{Ledger, Queue};
 use super::schemes::{State, Steps};
 use crate::Error;
 use crate::random::{Brownian, Draws, Source};
@@ -27,7 +25,6 @@ pub(super) enum Wanted {
 
 pub(super) struct Workspace<'a> {
     brownian: Brownian,
-    rounds: VecDeque<Round>,
     ledger: Ledger,
     reader: Reader<'a>,
 }
@@ -42,7 +39,6 @@ impl<'a> Workspace<'a> {
     pub(super) fn new(simulation: &'a RateSimulation, wanted: Wanted) -> Self {
         Self {
             brownian: Brownian::default(),
-            rounds: VecDeque::new(),
             ledger: Ledger::default(),
             reader: Reader { simulation, wanted, rows: Vec::new() },
         }
@@ -65,7 +61,7 @@ impl Tiles for Workspace<'_> {
         let mut queue = None;
         match (jumps, edges) {
             (Some(sizes), Some(edges)) => self.ledger.fill(sizes, edges, &draws),
-            _ => queue = jumps.as_ref().map(|sizes| Queue::new(sizes, draws, &mut self.rounds)),
+            _ => queue = jumps.as_ref().map(|sizes| Queue::new(sizes, draws)),
         }
         if let Steps::ChiSquare(scheme) = steps {
             walk_exactly(scheme, &draws, queue, states, &mut self.reader);

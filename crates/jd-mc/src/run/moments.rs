@@ -135,26 +135,17 @@ impl Moments {
     }
 }
 
-#[inline(always)]
-fn product<V: Vector>(zero: V, left: &Row, right: &Row) -> f64 {
-    let mut sums = zero;
-    for index in 0..VECTORS {
-        sums = left.vector(zero, index).mul_add(right.vector(zero, index), sums);
-    }
-    sums.sum()
-}
-
 jd_math::vectorised!(
     fn measure<V: Vector>(zero: V, moments: &mut Moments, rows: &mut [Row], included: &Row) {
         for (row, mean) in rows.iter_mut().zip(&mut moments.means) {
-            *mean = product(zero, row, included) / moments.count;
+            *mean = row.dot(zero, included) / moments.count;
             for index in 0..VECTORS {
                 row.set(index, (row.vector(zero, index) - *mean) * included.vector(zero, index));
             }
         }
         for (row, products) in rows.iter().zip(moments.products.chunks_mut(moments.controls + 1)) {
             for (partner, target) in rows[..moments.controls].iter().chain([row]).zip(products) {
-                *target = product(zero, row, partner);
+                *target = row.dot(zero, partner);
             }
         }
     }

@@ -8,4 +8,4 @@ mod row;
 pub(crate) use bridges::Side;
 pub(crate) use observed::{Observed, Outline, Scale};
 pub(crate) use record::Record;
-pub(crate) use row::{Row, TILE, VECTORS};
+pub use row::{Row, TILE, VECTORS};

@@ -5,50 +5,66 @@ use std::ops::{Deref, DerefMut};
 use jd_math::simd::{LANES, Vector};
 
 /// The paths of a tile. Enough to hide the latency of a kernel, and few enough to stay in cache.
-pub(crate) const TILE: usize = 64;
+pub const TILE: usize = 64;
 /// The vectors of a row.
-pub(crate) const VECTORS: usize = TILE / LANES;
+pub const VECTORS: usize = TILE / LANES;
 
 /// Aligned so that no vector straddles two cache lines.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
-pub(crate) struct Row([f64; TILE]);
+pub struct Row([f64; TILE]);
 
 impl Row {
-    pub(crate) const ZERO: Self = Self::of(0.0);
+    /// 0 on every path.
+    pub const ZERO: Self = Self::of(0.0);
 
-    pub(crate) const fn of(value: f64) -> Self {
+    /// The same number on every path.
+    pub const fn of(value: f64) -> Self {
         Self([value; TILE])
     }
 
+    /// One of its [`VECTORS`].
     #[inline(always)]
-    pub(crate) fn vector<V: Vector>(&self, zero: V, index: usize) -> V {
+    pub fn vector<V: Vector>(&self, zero: V, index: usize) -> V {
         zero.with_lanes(self.0.as_chunks().0[index])
     }
 
+    /// Replaces one vector.
     #[inline(always)]
-    pub(crate) fn set<V: Vector>(&mut self, index: usize, vector: V) {
+    pub fn set<V: Vector>(&mut self, index: usize, vector: V) {
         self.0.as_chunks_mut().0[index] = vector.lanes();
     }
 
+    /// Adds to one vector.
     #[inline(always)]
-    pub(crate) fn add<V: Vector>(&mut self, zero: V, index: usize, vector: V) {
+    pub fn add<V: Vector>(&mut self, zero: V, index: usize, vector: V) {
         self.set(index, self.vector(zero, index) + vector);
     }
 
+    /// The sum of the products with another row, in a fixed order.
+    #[inline(always)]
+    pub fn dot<V: Vector>(&self, zero: V, other: &Self) -> f64 {
+        let mut sums = zero;
+        for index in 0..VECTORS {
+            sums = self.vector(zero, index).mul_add(other.vector(zero, index), sums);
+        }
+        sums.sum()
+    }
+
     /// Without an early exit, so that it compiles to vectors.
-    pub(crate) fn is_finite(&self) -> bool {
+    pub fn is_finite(&self) -> bool {
         self.0.iter().fold(true, |all, entry| all & (entry.abs() < f64::INFINITY))
     }
 
     /// Replaces each entry by `change(entry, the same entry of other)`.
     #[inline(always)]
-    pub(crate) fn update(&mut self, other: &Self, change: impl Fn(f64, f64) -> f64) {
+    pub fn update(&mut self, other: &Self, change: impl Fn(f64, f64) -> f64) {
         self.0.iter_mut().zip(&other.0).for_each(|(entry, &other)| *entry = change(*entry, other));
     }
 
+    /// The row of `change(entry)`.
     #[inline(always)]
-    pub(crate) fn map(&self, change: impl Fn(f64) -> f64) -> Self {
+    pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
         Self(self.0.map(change))
     }
 }

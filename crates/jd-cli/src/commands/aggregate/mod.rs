@@ -115,7 +115,7 @@ impl MethodFlags {
                 let affordable = (3e7 / model.count().mean()).clamp(1e5, 1e6) as u64;
                 let simulator =
                     LossSimulator::default().with_years(self.years.unwrap_or(affordable));
-                return Ok(Engine::Simulation(simulator.with_seed(common.seed).simulate(model)?));
+                return Ok(Engine::Simulation(simulator.with_seed(common.seed()).simulate(model)?));
             }
             _ if self.years.is_some() => {
                 return Err(Failure::bad_input("--years is for --method simulation"));

@@ -109,7 +109,7 @@ impl Calibrate {
     pub(super) fn run(self, common: &Common) -> Outcome {
         let template = self.template()?;
         template.model()?;
-        let calibrator = self.calibrator(&template)?.with_seed(common.seed);
+        let calibrator = self.calibrator(&template)?.with_seed(common.seed());
         let source = Source::from_argument(&self.quotes);
         common.protect(&source)?;
         let quotes = self.carry.quotes(&source, self.spot)?;

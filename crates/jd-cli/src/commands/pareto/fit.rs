@@ -99,7 +99,7 @@ impl Fit {
             .into_iter()
             .fold(Bootstrap::default(), Bootstrap::with_samples)
             .with_confidence(self.confidence)
-            .with_seed(common.seed);
+            .with_seed(common.seed());
         let uncertainty =
             (self.bootstrap != Some(0)).then(|| bootstrap.run(&losses, method)).transpose()?;
         let mut methods = vec![

@@ -123,7 +123,7 @@ impl Fit {
                 .paths
                 .into_iter()
                 .fold(SimulatedObjective::default(), SimulatedObjective::with_paths);
-            calibrator = calibrator.with_simulation(objective.with_seed(common.seed));
+            calibrator = calibrator.with_simulation(objective.with_seed(common.seed()));
         }
         let file = self.curve_flags.read(&self.curve, common)?;
         let fit = match self.start {

@@ -94,7 +94,7 @@ impl Simulate {
     pub(super) fn simulator(&self, maturity: f64, common: &Common) -> Outcome<Simulator> {
         let flags = &self.method;
         let mut simulator = Simulator::default()
-            .with_seed(common.seed)
+            .with_seed(common.seed())
             .with_subdivisions(flags.subdivisions)
             .with_antithetic(flags.antithetic)
             .with_sobol(flags.sobol);

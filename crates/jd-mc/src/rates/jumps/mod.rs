@@ -6,11 +6,11 @@
 mod ledger;
 mod queue;
 
-use jd_core::{RateJumpLaw, RateJumps};
+use jd_core::{CompoundPoisson, NormalJump, RateJumpLaw, RateJumps};
 use jd_math::simd::{Pair, Real, Vector, normal_quantile, truncated_normal_quantile};
 
 pub(super) use ledger::{Edges, Ledger};
-pub(super) use queue::Queue;
+pub(crate) use queue::Queue;
 
 use crate::random::{Draws, Source};
 use crate::tile::{Row, TILE, VECTORS};
@@ -19,7 +19,8 @@ use crate::{Error, Simulator};
 const SOURCE: Source = Source(1);
 
 #[derive(Debug)]
-pub(super) struct JumpSizes {
+pub(crate) struct JumpSizes {
+    source: Source,
     /// The mean time between jumps.
     gap: f64,
     law: Law,
@@ -61,7 +62,7 @@ impl Conditioned {
 }
 
 impl JumpSizes {
-    pub(super) fn new(jumps: RateJumps, settings: &Simulator) -> Result<Self, Error> {
+    pub(crate) fn new(jumps: RateJumps, settings: &Simulator) -> Result<Self, Error> {
         let law = match jumps.law() {
             RateJumpLaw::Normal { mean, vol } => Law::Normal { mean, vol },
             RateJumpLaw::TruncatedNormal { mean, vol } => {
@@ -73,7 +74,13 @@ impl JumpSizes {
         let redraws_mirrors = matches!(law, Law::Conditioned(_))
             && settings.sampling.is_antithetic
             && !settings.mirrors_sizes;
-        Ok(Self { gap: 1.0 / jumps.intensity(), law, redraws_mirrors })
+        Ok(Self { source: SOURCE, gap: 1.0 / jumps.intensity(), law, redraws_mirrors })
+    }
+
+    /// The jumps of a log price, whose intensity is above 0.
+    pub(crate) fn of_price(jumps: &CompoundPoisson<NormalJump>, source: Source) -> Self {
+        let law = Law::Normal { mean: jumps.law().mean(), vol: jumps.law().vol() };
+        Self { source, gap: 1.0 / jumps.intensity(), law, redraws_mirrors: false }
     }
 
     pub(super) fn depend_on_rate(&self) -> bool {
@@ -83,11 +90,11 @@ impl JumpSizes {
     /// Turns a round into the next, which has this number. Before the first, the times are 0.
     fn draw(&self, draws: &Draws, number: usize, round: &mut Round) {
         let mut uniforms = [Row::ZERO; 2];
-        draws.uniforms(SOURCE.stream(), number, &mut uniforms);
+        draws.uniforms(self.source.stream(), number, &mut uniforms);
         draws.mirror_uniforms(&mut uniforms[1]);
         if self.redraws_mirrors {
             let mut fresh = [Row::ZERO; 2];
-            draws.uniforms(SOURCE.side_stream(0), number, &mut fresh);
+            draws.uniforms(self.source.side_stream(0), number, &mut fresh);
             for (size, fresh) in uniforms[1].iter_mut().zip(fresh[0].iter()).skip(TILE / 2) {
                 *size = 0.5 * (fresh + f64::from(*size > 0.5));
             }
@@ -96,7 +103,7 @@ impl JumpSizes {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Round {
     times: Row,
     sizes: Row,

@@ -5,16 +5,18 @@
 
 use std::collections::VecDeque;
 
-use jd_math::simd::{LANES, Vector};
+use jd_math::simd::{LANES, Vector, decayed_time};
 
 use super::{JumpSizes, Law, Round};
 use crate::random::Draws;
+use crate::rates::State;
 use crate::tile::{Row, TILE, VECTORS};
 
-pub(in crate::rates) struct Queue<'a> {
+#[derive(Debug)]
+pub(crate) struct Queue<'a> {
     sizes: &'a JumpSizes,
     draws: Draws<'a>,
-    rounds: &'a mut VecDeque<Round>,
+    rounds: VecDeque<Round>,
     /// The number of the first round that is kept.
     first: usize,
     /// The number and the time of each path's next jump.
@@ -23,12 +25,8 @@ pub(in crate::rates) struct Queue<'a> {
 }
 
 impl<'a> Queue<'a> {
-    pub(in crate::rates) fn new(
-        sizes: &'a JumpSizes,
-        draws: Draws<'a>,
-        rounds: &'a mut VecDeque<Round>,
-    ) -> Self {
-        rounds.clear();
+    pub(crate) fn new(sizes: &'a JumpSizes, draws: Draws<'a>) -> Self {
+        let rounds = VecDeque::new();
         let mut queue =
             Self { sizes, draws, rounds, first: 0, numbers: [0; TILE], times: Row::ZERO };
         queue.draw_round();
@@ -62,8 +60,28 @@ impl<'a> Queue<'a> {
     }
 
     /// Adds every jump before `time` to the rates, as if it happened now.
-    pub(in crate::rates) fn apply(&mut self, time: f64, rates: &mut Row) {
+    pub(crate) fn apply(&mut self, time: f64, rates: &mut Row) {
         apply(self, time, rates);
+    }
+
+    /// Adds what is left at `time` of every jump before it to a Gaussian rate that reverts at the speed
+    /// `kappa`, and the rest to its integral.
+    pub(crate) fn apply_faded(&mut self, time: f64, kappa: f64, state: &mut State) {
+        for lane in 0..TILE {
+            while self.times[lane] < time {
+                let (loading, size) =
+                    (decayed_time(kappa, time - self.times[lane]), self.pop(lane));
+                state.rates[lane] += size * (1.0 - kappa * loading);
+                state.integrals[lane] += size * loading;
+            }
+        }
+    }
+
+    /// The jumps taken so far on each path.
+    pub(crate) fn counts(&self) -> Row {
+        let mut counts = Row::ZERO;
+        counts.iter_mut().zip(self.numbers).for_each(|(count, number)| *count = number as f64);
+        counts
     }
 
     #[inline(always)]

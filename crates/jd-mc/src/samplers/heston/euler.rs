@@ -5,6 +5,7 @@
 use jd_core::HestonParameters;
 use jd_math::simd::Vector;
 
+use crate::grid::Grid;
 use crate::random::{Factors, Source};
 use crate::samplers::{Plan, Sampler, Tile, Totals, correlated, lognormal};
 use crate::tile::{Row, VECTORS};
@@ -14,9 +15,13 @@ pub(super) fn sampler(
     model: HestonParameters,
     plan: &mut Plan<'_>,
 ) -> Result<Box<dyn Sampler>, Error> {
-    // Past this, each step overshoots the level by more than it started from it.
-    plan.grid.check_steps(Scheme::Euler, 2.0 / model.kappa)?;
+    check(model, plan.grid)?;
     Ok(Box::new(Euler { source: plan.new_source(), model }))
+}
+
+pub(super) fn check(model: HestonParameters, grid: &Grid) -> Result<(), Error> {
+    // Past this, each step overshoots the level by more than it started from it.
+    grid.check_steps(Scheme::Euler, 2.0 / model.kappa)
 }
 
 #[derive(Debug)]
@@ -35,7 +40,7 @@ impl Sampler for Euler {
 }
 
 jd_math::vectorised!(
-    fn advance<V: Vector>(
+    pub(super) fn advance<V: Vector>(
         zero: V,
         model: &HestonParameters,
         length: f64,

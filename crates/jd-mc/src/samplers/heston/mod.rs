@@ -2,8 +2,10 @@
 
 mod euler;
 mod quadratic_exponential;
+mod step;
 
-pub(crate) use quadratic_exponential::SquareRootStep;
+pub(crate) use quadratic_exponential::{Scratch, SquareRootStep};
+pub(crate) use step::VarianceStep;
 
 use jd_core::{AnyModel, Heston, HestonParameters};
 

@@ -17,6 +17,7 @@ use jd_core::{HestonParameters, ShortRateParameters};
 use jd_math::simd::{Mask, Vector, scaled_normal_tail};
 use jd_math::special::average_decay;
 
+use crate::grid::Grid;
 use crate::random::{Factors, Source};
 use crate::samplers::{Plan, Sampler, Tile, Totals, lognormal};
 use crate::tile::{Row, VECTORS};
@@ -28,13 +29,19 @@ pub(super) fn sampler(
     model: HestonParameters,
     plan: &mut Plan<'_>,
 ) -> Result<Box<dyn Sampler>, Error> {
-    // `E[exp(A v′)]` is finite if `A ξ² (1 − e^(−κΔ))/κ ≤ 1`, and that product is at most `ρ ξ Δ`.
-    if model.rho > 0.0 {
-        plan.grid.check_steps(Scheme::Qe, 1.0 / (model.rho * model.xi))?;
-    }
+    check(model, plan.grid)?;
     let steps =
         plan.grid.steps().iter().map(|step| Coefficients::new(model, step.length)).collect();
     Ok(Box::new(QuadraticExponential { source: plan.new_source(), v0: model.v0, steps }))
+}
+
+pub(super) fn check(model: HestonParameters, grid: &Grid) -> Result<(), Error> {
+    // `E[exp(A v′)]` is finite if `A ξ² (1 − e^(−κΔ))/κ ≤ 1`, and that product is at most `ρ ξ Δ`.
+    if model.rho > 0.0 {
+        grid.check_steps(Scheme::Qe, 1.0 / (model.rho * model.xi))
+    } else {
+        Ok(())
+    }
 }
 
 #[derive(Debug)]
@@ -59,7 +66,7 @@ impl Line {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Coefficients {
+pub(super) struct Coefficients {
     xi: f64,
     /// `m`.
     mean: Line,
@@ -74,7 +81,7 @@ struct Coefficients {
 }
 
 impl Coefficients {
-    fn new(model: HestonParameters, length: f64) -> Self {
+    pub(super) fn new(model: HestonParameters, length: f64) -> Self {
         let HestonParameters { kappa, theta, xi, .. } = model;
         let rho = if xi == 0.0 { 0.0 } else { model.rho };
         let (decay, memory) = (libm::exp(-kappa * length), length * average_decay(kappa * length));
@@ -102,7 +109,8 @@ impl Sampler for QuadraticExponential {
 
 /// What one short loop hands to the next. The processor overlaps their vectors, which it cannot do
 /// in one long loop.
-struct Scratch {
+#[derive(Debug)]
+pub(crate) struct Scratch {
     mean: Row,
     /// The variance of `v′` over `ξ² m`.
     dispersion: Row,
@@ -114,7 +122,7 @@ struct Scratch {
 }
 
 impl Scratch {
-    const EMPTY: Self = Self {
+    pub(crate) const EMPTY: Self = Self {
         mean: Row::ZERO,
         dispersion: Row::ZERO,
         psi: Row::ZERO,
@@ -185,7 +193,7 @@ impl Scratch {
 }
 
 jd_math::vectorised!(
-    fn advance<V: Vector>(
+    pub(super) fn advance<V: Vector>(
         zero: V,
         step: &Coefficients,
         shocks: &[Row; 2],
