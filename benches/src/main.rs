@@ -22,6 +22,11 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Outcome {
+    if let [flag, format, trials] = &std::env::args().skip(1).collect::<Vec<_>>()[..]
+        && flag == workloads::scenarios::MEMORY_FLAG
+    {
+        return workloads::scenarios::print_peak_memory(format, trials);
+    }
     let (flags, filters): (Vec<String>, Vec<String>) =
         std::env::args().skip(1).partition(|argument| argument == "--peers");
     let chosen: Vec<_> = (workloads::ALL.iter())

@@ -1,5 +1,6 @@
 //! Development commands, run as `cargo xtask`.
 
+mod approximation;
 mod bias;
 mod verify;
 
@@ -26,6 +27,12 @@ enum Task {
         #[arg(long)]
         rates: bool,
     },
+    /// Measure the approximate option prices of the scenario generator against simulation
+    Approximation {
+        /// The random economies of each kind
+        #[arg(long, default_value_t = 12)]
+        models: u64,
+    },
     /// Time the workloads on one thread
     Bench {
         /// Only the workloads whose name holds this text
@@ -40,6 +47,7 @@ fn main() -> ExitCode {
     let passed = match Task::parse() {
         Task::Verify { filter } => verify::run(&filter.unwrap_or_default()),
         Task::Bias { models, rates } => bias::run(models, rates),
+        Task::Approximation { models } => approximation::run(models).map(|()| true),
         Task::Bench { filter, peers } => bench(filter, peers),
     };
     match passed {

@@ -11,6 +11,7 @@ mod losses;
 mod paths;
 mod pricing;
 mod rate_paths;
+pub(crate) mod scenarios;
 
 use jd_core::Parameters;
 use serde_json::{Map, Value};
@@ -24,7 +25,7 @@ pub(crate) struct Workload {
     pub(crate) run: fn(Option<&Peers>) -> Outcome<Table>,
 }
 
-pub(crate) const ALL: [Workload; 18] = [
+pub(crate) const ALL: [Workload; 20] = [
     Workload { name: "W1: 500 Bates calls to 1e-8, at spot 100", run: pricing::bates },
     Workload { name: "W1 under RSJD", run: pricing::rsjd },
     Workload { name: "W1 under CGMY", run: pricing::cgmy },
@@ -46,6 +47,11 @@ pub(crate) const ALL: [Workload; 18] = [
     Workload { name: "History: RSJD fitted to the same firm", run: history::regimes },
     Workload { name: "W6: an aggregate loss on 2^16 buckets", run: losses::coarse },
     Workload { name: "W6 on 2^20 buckets", run: losses::fine },
+    Workload {
+        name: "Scenarios: 10,000 trials of 10 assets, 50 years monthly, by Euler",
+        run: scenarios::euler,
+    },
+    Workload { name: "Scenarios: the same by QE", run: scenarios::quadratic_exponential },
 ];
 
 fn named_values(model: &impl Parameters) -> Map<String, Value> {

@@ -1,7 +1,6 @@
 //! Matrices that are refused, and targets for returns.
 
 use jd_esg::Error;
-use jd_esg::ndarray::s;
 
 use super::*;
 use crate::support::assert_near;
@@ -81,7 +80,7 @@ fn realised_correlations_hit_their_targets() {
     let exposed =
         |name, values, exposure| asset(name, values).with_exposure("world", exposure).unwrap();
     let assets = vec![exposed("a", ROUGH, 1.0), exposed("b", CALM, 0.4), asset("c", ROUGH)];
-    let rows = [[1.0, 0.55, -0.2], [0.55, 1.0, 0.1], [-0.2, 0.1, 1.0]];
+    let rows = [[1.0, 0.55, -0.2], [0.55, 1.0, -0.1], [-0.2, -0.1, 1.0]];
     let economy = Economy::with_factors(vasicek(), assets, vec![asset("world", CALM)]).unwrap();
     let economy = economy
         .with_correlations(correlations(&["a", "b", "c"], &rows).with_return_targets(true))
@@ -93,7 +92,7 @@ fn realised_correlations_hit_their_targets() {
     );
     let scores = ["a", "b", "c"].map(|name| {
         let logs = sample.column(&format!("{name}.excess_return_index")).ln();
-        let returns = &logs.slice(s![.., 1..]) - &logs.slice(s![.., ..-1]);
+        let returns = steps(&logs) - starts(&logs);
         (&returns - returns.mean().unwrap()) / returns.std(0.0)
     });
     for (first, second) in [(0, 1), (0, 2), (1, 2)] {

@@ -1,6 +1,6 @@
 //! The relations between outputs that the paper's two tables state, with their errata.
 
-use jd_esg::ndarray::{Array2, Zip, s};
+use jd_esg::ndarray::{Array2, Zip};
 use jd_esg::{Dividends, Economy, Generator, Measure, Scheme};
 
 use super::*;
@@ -25,10 +25,6 @@ fn compounded(returns: &Array2<f64>) -> Array2<f64> {
     let mut index = returns + 1.0;
     index.accumulate_axis_inplace(Axis(1), |before, own| *own *= before);
     index
-}
-
-fn steps(values: &Array2<f64>) -> Array2<f64> {
-    values.slice(s![.., 1..]).to_owned()
 }
 
 #[test]
@@ -99,7 +95,7 @@ fn an_euler_return_follows_from_the_standardised_outputs() {
             &(continuous * (of("a.jump_return") + 1.0) * (of("cash_return") + 1.0)),
         );
         if subdivisions == 1 {
-            assert_same(&vol, &sample.column("a.volatility").slice(s![.., ..-1]).to_owned());
+            assert_same(&vol, &starts(&sample.column("a.volatility")));
         }
     }
 }

@@ -8,7 +8,7 @@ mod reproducibility;
 mod validation;
 
 use jd_core::{Bates, Curve, Parameters};
-use jd_esg::ndarray::{Array2, Array3, Axis};
+use jd_esg::ndarray::{Array2, Array3, Axis, Slice};
 use jd_esg::{
     Asset, Correlations, Dividends, Economy, Generator, Output, Rates, Scenarios, Shock, Test,
     Verdict,
@@ -104,6 +104,16 @@ impl Sample {
         let place = self.scenarios.columns().iter().position(|own| own == title).expect(title);
         self.values.index_axis(Axis(2), place).to_owned()
     }
+}
+
+/// The values at the end of each step.
+fn steps(values: &Array2<f64>) -> Array2<f64> {
+    values.slice_axis(Axis(1), Slice::from(1..)).to_owned()
+}
+
+/// Those at its start.
+fn starts(values: &Array2<f64>) -> Array2<f64> {
+    values.slice_axis(Axis(1), Slice::from(..-1)).to_owned()
 }
 
 /// Within four standard errors of the mean of independent numbers.

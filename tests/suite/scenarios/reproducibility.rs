@@ -1,6 +1,6 @@
 //! What a trial does and does not depend on.
 
-use jd_esg::ndarray::{concatenate, s};
+use jd_esg::ndarray::concatenate;
 
 use super::identities::EVERY_OUTPUT;
 use super::*;
@@ -65,6 +65,10 @@ fn an_odd_trial_mirrors_the_one_before() {
         100,
     );
     let (shocks, jumps) = (sample.column("a.z_score"), sample.column("a.number_of_jumps"));
-    assert_eq!(shocks.slice(s![..;2, ..]), -&shocks.slice(s![1..;2, ..]));
-    assert_eq!(jumps.slice(s![..;2, ..]), jumps.slice(s![1..;2, ..]));
+    for trial in (0..100).step_by(2) {
+        assert_eq!(
+            (shocks.row(trial), jumps.row(trial)),
+            ((-&shocks.row(trial + 1)).view(), jumps.row(trial + 1))
+        );
+    }
 }

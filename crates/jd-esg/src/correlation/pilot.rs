@@ -11,7 +11,7 @@ use jd_mc::joint::{Joint, JointSettings, Row, TILE, VECTORS, Walk};
 use rayon::prelude::*;
 
 use super::{GROUPS, ReturnSums, correlation, loadings, pairs};
-use crate::generation::Layout;
+use crate::generation::{Layout, Member};
 use crate::{Economy, Error};
 
 /// The correlation of two assets' log excess returns over a step, pooled over all steps.
@@ -143,10 +143,7 @@ impl<'a> Pilot<'a> {
         let (mut walk, mut returns) = (Walk::new(joint, tile), vec![Row::ZERO; members.len()]);
         for _ in 0..self.settings.steps {
             (0..self.settings.subdivisions).for_each(|_| walk.advance());
-            for (member, row) in members.iter().zip(&mut returns) {
-                member.log_returns(&walk, 0.0, row);
-            }
-            add_rows(&returns, sums);
+            add_step(members, &walk, &mut returns, sums);
         }
     }
 
@@ -165,7 +162,18 @@ impl<'a> Pilot<'a> {
 }
 
 jd_math::vectorised!(
-    fn add_rows<V: Vector>(zero: V, returns: &[Row], sums: &mut ReturnSums) {
+    fn add_step<V: Vector>(
+        zero: V,
+        members: &[Member],
+        walk: &Walk<'_>,
+        returns: &mut [Row],
+        sums: &mut ReturnSums,
+    ) {
+        for (member, row) in members.iter().zip(&mut *returns) {
+            for index in 0..VECTORS {
+                row.set(index, member.log_returns(walk, zero, index));
+            }
+        }
         sums.count += TILE as f64;
         let mut products = sums.products.iter_mut();
         for (asset, own) in returns.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use jd_core::{Bates, CharacteristicFunction, CompoundPoisson, JumpLaw, NormalJump, ShortRate};
 use jd_math::simd::Vector;
-use jd_mc::joint::{JointModel, Leg, Row, VECTORS, Walk};
+use jd_mc::joint::{JointModel, Leg, Row, Walk};
 
 use crate::economy::Term;
 use crate::law::scaled;
@@ -99,12 +99,19 @@ pub(super) fn compensation(jumps: &CompoundPoisson<NormalJump>) -> f64 {
 }
 
 impl Member {
-    /// The log excess return of the walk's step, whose drift is `drift`.
-    pub(crate) fn log_returns(&self, walk: &Walk<'_>, drift: f64, returns: &mut Row) {
-        *returns = Row::of(drift);
+    /// One vector of the log excess returns of the walk's step, whose drift is `drift`.
+    #[inline(always)]
+    pub(crate) fn log_returns<V: Vector>(&self, walk: &Walk<'_>, drift: V, index: usize) -> V {
+        let mut returns = drift;
         for part in &self.parts {
-            add_part(walk.changes(part.leg), walk.jumps(part.driver), part.exposure, returns);
+            let change = walk.changes(part.leg).vector(drift, index);
+            returns = returns
+                + walk
+                    .jumps(part.driver)
+                    .vector(drift, index)
+                    .mul_add(drift.splat(part.exposure), change);
         }
+        returns
     }
 
     /// The instantaneous variance of that return.
@@ -116,17 +123,3 @@ impl Member {
         total
     }
 }
-
-jd_math::vectorised!(
-    fn add_part<V: Vector>(zero: V, changes: &Row, jumps: &Row, exposure: f64, returns: &mut Row) {
-        for index in 0..VECTORS {
-            returns.add(
-                zero,
-                index,
-                jumps
-                    .vector(zero, index)
-                    .mul_add(zero.splat(exposure), changes.vector(zero, index)),
-            );
-        }
-    }
-);

@@ -17,4 +17,4 @@ pub use output::{Output, Strike};
 pub use scenarios::Scenarios;
 pub use stream::Block;
 
-pub(crate) use layout::Layout;
+pub(crate) use layout::{Layout, Member};

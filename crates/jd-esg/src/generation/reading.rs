@@ -1,6 +1,6 @@
 //! Each output, from the state of a tile.
 
-use jd_math::simd::Vector;
+use jd_math::simd::{Pair, Real, Vector};
 use jd_mc::joint::{Row, VECTORS};
 
 use super::Output;
@@ -9,8 +9,12 @@ use super::layout::compensation;
 use super::state::{LEAST_VARIANCE, State};
 
 impl State<'_> {
-    pub(super) fn read(&self, column: &Column) -> Row {
-        match column {
+    pub(super) fn read(&self, column: &Column, values: &mut Row) {
+        *values = match column {
+            // Every run has these, so they are spared a copy.
+            &Column::Plain { member, output: Output::TotalReturnIndex } => {
+                return exp_of_sum(&self.excess[member].total, &self.cash.total, values);
+            }
             Column::CashIndex => exp(self.cash.total),
             Column::CashReturn => exp_m1(self.cash.last),
             Column::ShortRate(shifts) => self.walk.rates().map(|rate| rate + shifts[self.time]),
@@ -29,7 +33,7 @@ impl State<'_> {
                 less(self.counts[member][part + 1], &self.counts[member][part])
             }
             &Column::Plain { member, output } => self.of_member(member, output),
-        }
+        };
     }
 
     fn of_member(&self, member: usize, output: Output) -> Row {
@@ -40,7 +44,7 @@ impl State<'_> {
         let (settings, own) = (self.plan.joint.settings(), &self.plan.layout.members[member]);
         let parts = settings.subdivisions as f64;
         match output {
-            Output::TotalReturnIndex => exp_of_sum(&excess.total, &self.cash.total),
+            Output::TotalReturnIndex => exp(plus(excess.total, &self.cash.total)),
             Output::TotalReturn => exp_m1(plus(excess.last, &self.cash.last)),
             Output::RescaledIndex(start) => {
                 read(Output::TotalReturnIndex).map(|index| index * start)
@@ -145,16 +149,21 @@ fn times(mut left: Row, right: &Row) -> Row {
 }
 
 pub(super) fn exp(row: Row) -> Row {
-    exp_of_sum(&row, &Row::ZERO)
+    let mut values = Row::ZERO;
+    exp_of_sum(&row, &Row::ZERO, &mut values);
+    values
 }
 
 jd_math::vectorised!(
-    fn exp_of_sum<V: Vector>(zero: V, left: &Row, right: &Row) -> Row {
-        let mut values = Row::ZERO;
-        for index in 0..VECTORS {
-            values.set(index, (left.vector(zero, index) + right.vector(zero, index)).exp());
+    fn exp_of_sum<V: Vector>(zero: V, left: &Row, right: &Row, values: &mut Row) {
+        for index in (0..VECTORS).step_by(2) {
+            let Pair(first, second) =
+                (Pair(left.vector(zero, index), left.vector(zero, index + 1))
+                    + Pair(right.vector(zero, index), right.vector(zero, index + 1)))
+                .exp();
+            values.set(index, first);
+            values.set(index + 1, second);
         }
-        values
     }
 );
 

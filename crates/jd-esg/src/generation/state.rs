@@ -5,6 +5,7 @@ use jd_math::special::average_decay;
 use jd_mc::joint::{Row, VECTORS, Walk};
 
 use super::Scenarios;
+use super::layout::Member;
 use crate::Dividends;
 
 /// The optional parts of the state. Since a random number depends only on its place, leaving one out
@@ -125,15 +126,12 @@ impl<'a> State<'a> {
         self.cash
             .last
             .update(&std::mem::replace(&mut self.cash.total, total), |now, before| now - before);
-        for (member, growth) in plan.layout.members.iter().zip(&mut self.excess) {
-            member.log_returns(&self.walk, member.drift * settings.step_length, &mut growth.last);
-            accumulate(growth);
-        }
+        grow(&plan.layout.members, &self.walk, settings.step_length, &mut self.excess);
         for income in self.incomes.iter_mut().flatten() {
             income.paid.last =
                 super::reading::exp(income.log_yields).map(|own| 1.0 + own * settings.step_length);
             ln_in_place(&mut *income.paid.last);
-            accumulate(&mut income.paid);
+            income.paid.total.update(&income.paid.last, |total, last| total + last);
         }
     }
 
@@ -165,9 +163,19 @@ impl<'a> State<'a> {
 }
 
 jd_math::vectorised!(
-    fn accumulate<V: Vector>(zero: V, growth: &mut Growth) {
-        for index in 0..VECTORS {
-            growth.total.add(zero, index, growth.last.vector(zero, index));
+    fn grow<V: Vector>(
+        zero: V,
+        members: &[Member],
+        walk: &Walk<'_>,
+        length: f64,
+        excess: &mut [Growth],
+    ) {
+        for (member, growth) in members.iter().zip(excess) {
+            for index in 0..VECTORS {
+                let returns = member.log_returns(walk, zero.splat(member.drift * length), index);
+                growth.last.set(index, returns);
+                growth.total.add(zero, index, returns);
+            }
         }
     }
 );

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use jd_core::Domain;
-use jd_mc::joint::TILE;
+use jd_mc::joint::{Row, TILE};
 use ndarray::{Array3, ArrayView3, Axis, Slice};
 use rayon::prelude::*;
 
@@ -131,7 +131,7 @@ impl Scenarios {
     }
 
     fn fill(&self, tile: u64, block: &mut Block) -> Result<(), Error> {
-        let (mut state, times) = (State::new(self, tile), self.times().len());
+        let (mut state, mut row, times) = (State::new(self, tile), Row::ZERO, self.times().len());
         let values = block
             .values
             .as_slice_mut()
@@ -144,7 +144,8 @@ impl Scenarios {
             }
             for (place, column) in self.columns.iter().enumerate() {
                 let target = &mut values[place * times + time];
-                if state.walk.store(&state.read(column), target) {
+                state.read(column, &mut row);
+                if state.walk.store(&row, target) {
                     continue;
                 }
                 if let Some(trial) =

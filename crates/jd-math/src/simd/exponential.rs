@@ -36,6 +36,9 @@ const ATANH: [f64; 7] = [
     0.14616585424888623,
 ];
 
+/// The same for a logarithm that is good to 1e-8.
+const ROUGH_ATANH: [f64; 3] = [0.6666668503957586, 0.3998878056602198, 0.2957994939197279];
+
 const MANTISSA_BITS: u32 = 52;
 
 /// Writes `eˣ` as `2ⁿ (1 + m)`. Returns `n + ROUNDER` and `m`.
@@ -74,18 +77,28 @@ pub(super) fn exp_m1<S: Simd>(x: Lanes<S>) -> Lanes<S> {
 
 #[inline(always)]
 pub(super) fn ln<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    ln_in_range(x).mend(x.above(f64::MIN_POSITIVE) & x.below(f64::MAX), [x, x], |x, _| libm::log(x))
+    ln_in_range::<S, false>(x).mend(
+        x.above(f64::MIN_POSITIVE) & x.below(f64::MAX),
+        [x, x],
+        |x, _| libm::log(x),
+    )
 }
 
 /// For a finite `x` above 0 that is not subnormal.
 #[inline(always)]
-pub(super) fn ln_in_range<S: Simd>(x: Lanes<S>) -> Lanes<S> {
+pub(super) fn ln_in_range<S: Simd, const IS_ROUGH: bool>(x: Lanes<S>) -> Lanes<S> {
     // x = 2ⁿ (1 + f) with 1 + f in [√½, √2), and ln(1 + f) = 2 atanh(f / (2 + f)).
     let biased = (x.bits() + (ONE - FRAC_1_SQRT_2.to_bits())) >> MANTISSA_BITS;
     let n = Lanes::from_bits(biased + ROUNDER.to_bits()) - (ROUNDER + 1023.0);
     let f = Lanes::from_bits(x.bits() + ONE - (biased << MANTISSA_BITS)) - 1.0;
     let s = f / (f + 2.0);
     let square = s * s;
+    if IS_ROUGH {
+        return n.mul_add(
+            x.splat(std::f64::consts::LN_2),
+            s * square.mul_add(polynomial(square, &ROUGH_ATANH), x.splat(2.0)),
+        );
+    }
     // 2s = f - s f, which keeps the leading term exact.
     let correction = s.mul_add(square.mul_add(polynomial(square, &ATANH), -f), n * LN_2[1]);
     n.mul_add(x.splat(LN_2[0]), f + correction)

@@ -51,7 +51,7 @@ pub use dispatch::{InstructionSet, Kernel, run};
 pub use matrix_exponential::MatrixExponential;
 pub use normal::{normal_quantile, scaled_normal_tail};
 pub use pair::Pair;
-pub use philox::{LEAST_UNIFORM, philox, uniform};
+pub use philox::{LEAST_UNIFORM, PhiloxKeys, philox, uniform};
 pub use real::{Mask, Real, polynomial};
 pub use remainders::{Decay, decayed_time, ln_remainder};
 pub use slices::{exp_in_place, ln_in_place};

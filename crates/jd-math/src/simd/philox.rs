@@ -25,29 +25,44 @@ trait Word:
 impl Word for u64 {}
 impl<S: Simd> Word for u64x8<S> {}
 
+/// The key of each round. A vector loads these faster than it could compute them.
+#[derive(Clone, Copy, Debug)]
+pub struct PhiloxKeys([[u64; 2]; 10]);
+
+impl PhiloxKeys {
+    /// Those that follow from one key.
+    #[inline(always)]
+    pub fn new(key: u64) -> Self {
+        let half = |round: usize, half: usize| {
+            ((key >> (32 * half)) as u32)
+                .wrapping_add(KEY_STEPS[half].wrapping_mul(round as u32))
+                .into()
+        };
+        Self(std::array::from_fn(|round| [half(round, 0), half(round, 1)]))
+    }
+}
+
 /// The ten rounds. Each 32-bit word lives in the low half of 64 bits, where one multiplication gives
 /// both halves of its product. The high half is rubbish until it is masked.
 ///
 /// Each round waits for the last, so several counters side by side keep the processor busy.
 #[inline(always)]
-fn rounds<W: Word, const N: usize>(key: u64, mut counters: [[W; 2]; N]) -> [[W; 2]; N] {
+fn rounds<W: Word, const N: usize>(keys: &PhiloxKeys, mut counters: [[W; 2]; N]) -> [[W; 2]; N] {
     let mut states = [[counters[0][0]; 4]; N];
     for (words, [low, high]) in states.iter_mut().zip(counters) {
         *words = [low, low >> 32, high, high >> 32];
     }
-    let mut key = [key as u32, (key >> 32) as u32];
-    for _ in 0..10 {
+    for key in &keys.0 {
         for words in &mut states {
             let first = (words[0] & LOW) * MULTIPLIERS[0];
             let second = (words[2] & LOW) * MULTIPLIERS[1];
             *words = [
-                (second >> 32) ^ words[1] ^ u64::from(key[0]),
+                (second >> 32) ^ words[1] ^ key[0],
                 second,
-                (first >> 32) ^ words[3] ^ u64::from(key[1]),
+                (first >> 32) ^ words[3] ^ key[1],
                 first,
             ];
         }
-        key = [key[0].wrapping_add(KEY_STEPS[0]), key[1].wrapping_add(KEY_STEPS[1])];
     }
     for (bits, words) in counters.iter_mut().zip(states) {
         *bits = [(words[0] & LOW) ^ (words[1] << 32), (words[2] & LOW) ^ (words[3] << 32)];
@@ -58,7 +73,7 @@ fn rounds<W: Word, const N: usize>(key: u64, mut counters: [[W; 2]; N]) -> [[W; 
 /// 128 random bits for each key and 128-bit counter, whose low half comes first.
 #[inline]
 pub fn philox(key: u64, counter: [u64; 2]) -> [u64; 2] {
-    rounds(key, [counter])[0]
+    rounds(&PhiloxKeys::new(key), [counter])[0]
 }
 
 /// Half the distance between the uniform numbers, which are the midpoints of 2⁵² equal cells.
@@ -71,20 +86,54 @@ pub fn uniform(bits: u64) -> f64 {
 }
 
 #[inline(always)]
-pub(super) fn uniforms<S: Simd, const N: usize>(
+fn bits<S: Simd, const N: usize>(
     zero: Lanes<S>,
-    key: u64,
+    keys: &PhiloxKeys,
     [low, high]: [u64; 2],
-) -> [[Lanes<S>; 2]; N] {
+) -> [[u64x8<S>; 2]; N] {
     let lanes = u64x8::load_array(zero.bits().token(), [0, 1, 2, 3, 4, 5, 6, 7]);
     let mut counters = [[zero.bits() + low, lanes + high]; N];
     for (index, counter) in counters.iter_mut().enumerate() {
         counter[1] += (index * LANES) as u64;
     }
+    rounds(keys, counters)
+}
+
+#[inline(always)]
+pub(super) fn uniforms<S: Simd, const N: usize>(
+    zero: Lanes<S>,
+    keys: &PhiloxKeys,
+    counter: [u64; 2],
+) -> [[Lanes<S>; 2]; N] {
     let mut uniforms = [[zero; 2]; N];
-    for (pair, bits) in uniforms.iter_mut().zip(rounds(key, counters)) {
+    for (pair, bits) in uniforms.iter_mut().zip(bits::<S, N>(zero, keys, counter)) {
         for half in 0..2 {
             pair[half] = Lanes::from_bits((bits[half] >> 12) | ONE) - (1.0 - LEAST_UNIFORM);
+        }
+    }
+    uniforms
+}
+
+/// Of the 64 bits that give a pair of short uniform numbers, the top ones make the first.
+const FIRST_BITS: u32 = 40;
+
+#[inline(always)]
+pub(super) fn short_uniforms<S: Simd, const N: usize>(
+    zero: Lanes<S>,
+    keys: &PhiloxKeys,
+    counter: [u64; 2],
+) -> [[[Lanes<S>; 2]; 2]; N] {
+    // Each is the midpoint of its cell.
+    const OFFSETS: [f64; 2] =
+        [1.0 - 0.5 / (1_u64 << FIRST_BITS) as f64, 1.0 - 0.5 / (1_u64 << (64 - FIRST_BITS)) as f64];
+    let mut uniforms = [[[zero; 2]; 2]; N];
+    for (pairs, bits) in uniforms.iter_mut().zip(bits::<S, N>(zero, keys, counter)) {
+        for half in 0..2 {
+            let fractions =
+                [bits[half] & (u64::MAX << (64 - FIRST_BITS)), bits[half] << FIRST_BITS];
+            for part in 0..2 {
+                pairs[half][part] = Lanes::from_bits((fractions[part] >> 12) | ONE) - OFFSETS[part];
+            }
         }
     }
     uniforms
@@ -116,19 +165,28 @@ mod tests {
         const COUNTER: [u64; 2] = [0x1234_5678_9abc_def0, 0x7_ffff_fffc];
         struct Draw;
         impl Kernel for Draw {
-            type Output = [[f64; LANES]; 2];
+            type Output = [[f64; LANES]; 4];
 
             #[inline(always)]
             fn run<V: Vector>(self, zero: V) -> Self::Output {
-                let [_, [first, second]] = zero.philox_uniforms(!5, [COUNTER[0], COUNTER[1] - 8]);
-                [first.lanes(), second.lanes()]
+                let [_, [first, second]] =
+                    zero.philox_uniforms(&PhiloxKeys::new(!5), [COUNTER[0], COUNTER[1] - 8]);
+                let [[_, [top, bottom]]] =
+                    zero.philox_short_uniforms(&PhiloxKeys::new(!5), COUNTER);
+                [first.lanes(), second.lanes(), top.lanes(), bottom.lanes()]
             }
         }
         for set in InstructionSet::available() {
-            let [first, second] = set.run(Draw);
+            let [first, second, top, bottom] = set.run(Draw);
             for lane in 0..LANES {
-                let expected = philox(!5, [COUNTER[0], COUNTER[1] + lane as u64]).map(uniform);
-                assert_eq!([first[lane], second[lane]], expected, "{set}");
+                let bits = philox(!5, [COUNTER[0], COUNTER[1] + lane as u64]);
+                assert_eq!([first[lane], second[lane]], bits.map(uniform), "{set}");
+                assert_eq!(top[lane], ((bits[1] >> 24) as f64 + 0.5) / 2_f64.powi(40), "{set}");
+                assert_eq!(
+                    bottom[lane],
+                    ((bits[1] % (1 << 24)) as f64 + 0.5) / 2_f64.powi(24),
+                    "{set}"
+                );
             }
         }
     }

@@ -4,7 +4,6 @@ use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, PI, SQRT_2};
 
 use fearless_simd::Simd;
 
-use super::exponential::ln_in_range;
 use super::real::{Real, polynomial};
 use super::vector::{Lanes, ROUNDER};
 
@@ -34,6 +33,11 @@ const COSINE: [f64; 7] = [
     -1.1382614868556325e-11,
 ];
 
+/// The same two for results that are good to 2e-8.
+const ROUGH_SINE: [f64; 3] = [-0.1666666466231438, 0.008332748270629749, -0.00019587890880412386];
+const ROUGH_COSINE: [f64; 4] =
+    [-0.49999999969119313, 0.04166665064451703, -0.0013887589155600576, 2.4463788293265746e-05];
+
 /// `(atan(t) / t − 1) / t²` in powers of `t²`, for `|t| ≤ tan(π/8)`.
 const ARCTANGENT: [f64; 11] = [
     -0.3333333333333333,
@@ -52,20 +56,27 @@ const ARCTANGENT: [f64; 11] = [
 const SIGN_BIT: u64 = 1 << 63;
 
 #[inline(always)]
-fn reduced_sin_cos<S: Simd>(r: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
+fn reduced_sin_cos<S: Simd, const IS_ROUGH: bool>(r: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
     let square = r * r;
-    let sine = (r * square).mul_add(polynomial(square, &SINE), r);
-    (sine, square.mul_add(polynomial(square, &COSINE), r.splat(1.0)))
+    let (odd, even) = if IS_ROUGH {
+        (polynomial(square, &ROUGH_SINE), polynomial(square, &ROUGH_COSINE))
+    } else {
+        (polynomial(square, &SINE), polynomial(square, &COSINE))
+    };
+    ((r * square).mul_add(odd, r), square.mul_add(even, r.splat(1.0)))
 }
 
-/// Box and Muller's (1958) two normal numbers. The angle need only be uniform, so each quarter of
-/// the circle is a reflection of the one round the axis, which saves its reduction.
+/// The angle need only be uniform, so each quarter of the circle is a reflection of the one round the
+/// axis, which saves its reduction.
 #[inline(always)]
-pub(super) fn box_muller<S: Simd>(for_radius: Lanes<S>, for_angle: Lanes<S>) -> [Lanes<S>; 2] {
-    let quarters = for_angle * 4.0;
+pub(super) fn on_circle<S: Simd, const IS_ROUGH: bool>(
+    radius: Lanes<S>,
+    uniform: Lanes<S>,
+) -> [Lanes<S>; 2] {
+    let quarters = uniform * 4.0;
     let rounded = quarters + ROUNDER;
-    let (sine, cosine) = reduced_sin_cos((quarters - (rounded - ROUNDER)) * FRAC_PI_2);
-    let radius = (ln_in_range(for_radius) * -2.0).sqrt();
+    let (sine, cosine) =
+        reduced_sin_cos::<S, IS_ROUGH>((quarters - (rounded - ROUNDER)) * FRAC_PI_2);
     let radius = Lanes::from_bits(radius.bits() ^ ((rounded.bits() << 62) & SIGN_BIT));
     let odd = rounded.has_bits(1);
     [radius * Lanes::select(odd, sine, cosine), radius * Lanes::select(odd, cosine, sine)]
@@ -80,7 +91,7 @@ pub(super) fn sin_cos<S: Simd>(angle: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
     for part in HALF_PI {
         r = quadrant.mul_add(r.splat(-part), r);
     }
-    let (sine, cosine) = reduced_sin_cos(r);
+    let (sine, cosine) = reduced_sin_cos::<S, false>(r);
 
     // Odd quadrants swap the two, and the quadrant's second bit gives the sign.
     let odd = rounded.has_bits(1);

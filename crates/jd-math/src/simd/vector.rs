@@ -5,6 +5,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, mask64x8, u64x8};
 
+use super::philox::PhiloxKeys;
 use super::real::{Mask, Real, methods};
 use super::{exponential, philox, prefetch, trigonometric};
 
@@ -30,9 +31,23 @@ pub trait Vector: Real {
     fn sum(self) -> f64;
     /// The two [`uniform`](super::uniform) numbers of [`philox`](super::philox) in each lane of
     /// `N` vectors. The number of the lane among them is added to the counter's high half. `self` must be zero.
-    fn philox_uniforms<const N: usize>(self, key: u64, counter: [u64; 2]) -> [[Self; 2]; N];
-    /// Two independent standard normal numbers from two independent [`uniform`](super::uniform) ones.
-    fn box_muller(self, other: Self) -> [Self; 2];
+    fn philox_uniforms<const N: usize>(
+        self,
+        keys: &PhiloxKeys,
+        counter: [u64; 2],
+    ) -> [[Self; 2]; N];
+    /// The same with twice as many numbers: each 64 bits give one of 40 bits, and then one of 24.
+    fn philox_short_uniforms<const N: usize>(
+        self,
+        keys: &PhiloxKeys,
+        counter: [u64; 2],
+    ) -> [[[Self; 2]; 2]; N];
+    /// The logarithm of a finite number above 0 that is not subnormal, without the check. A rough one
+    /// is good to 1e-8.
+    fn ln_in_range<const IS_ROUGH: bool>(self) -> Self;
+    /// A random point on the circle of this radius, from a [`uniform`](super::uniform) number. A rough one
+    /// is good to 2e-8 of the radius.
+    fn on_circle<const IS_ROUGH: bool>(self, uniform: Self) -> [Self; 2];
     /// Starts to fetch the cache line of `value`, for a loop that would otherwise wait for memory.
     fn prefetch(self, value: &f64);
 
@@ -205,12 +220,34 @@ impl<S: Simd> Vector for Lanes<S> {
         fn bits(mask: LaneMask<S>) -> u8 = mask.0.to_bitmask() as u8;
         fn sum(self) -> f64 = self.0.reduce_sum();
         fn prefetch(self, value: &f64) -> () = prefetch::prefetch(self.0.token(), value);
-        fn box_muller(self, other: Self) -> [Self; 2] = trigonometric::box_muller(self, other);
     }
 
     #[inline(always)]
-    fn philox_uniforms<const N: usize>(self, key: u64, counter: [u64; 2]) -> [[Self; 2]; N] {
-        philox::uniforms(self, key, counter)
+    fn ln_in_range<const IS_ROUGH: bool>(self) -> Self {
+        exponential::ln_in_range::<S, IS_ROUGH>(self)
+    }
+
+    #[inline(always)]
+    fn on_circle<const IS_ROUGH: bool>(self, uniform: Self) -> [Self; 2] {
+        trigonometric::on_circle::<S, IS_ROUGH>(self, uniform)
+    }
+
+    #[inline(always)]
+    fn philox_uniforms<const N: usize>(
+        self,
+        keys: &PhiloxKeys,
+        counter: [u64; 2],
+    ) -> [[Self; 2]; N] {
+        philox::uniforms(self, keys, counter)
+    }
+
+    #[inline(always)]
+    fn philox_short_uniforms<const N: usize>(
+        self,
+        keys: &PhiloxKeys,
+        counter: [u64; 2],
+    ) -> [[[Self; 2]; 2]; N] {
+        philox::short_uniforms(self, keys, counter)
     }
 
     #[inline(always)]

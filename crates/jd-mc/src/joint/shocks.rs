@@ -51,10 +51,7 @@ impl Shocks {
     /// depend on the number of its parts.
     pub(super) fn draw(&mut self, mixing: &Mixing, draws: &Draws<'_>, number: usize, parts: usize) {
         let (step, left) = (number / parts, parts - number % parts);
-        let normals = |stream, index, pair: &mut [Row; 2]| {
-            draws.normals(stream, index, pair);
-            pair.iter_mut().for_each(|row| draws.mirror_normals(row));
-        };
+        let normals = |stream, index, pair: &mut [Row; 2]| draws.quick_normals(stream, index, pair);
         for (motion, source) in mixing.sources.iter().enumerate() {
             let Some(source) = source else { continue };
             let pair = &mut self.pairs[motion];

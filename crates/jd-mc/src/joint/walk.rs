@@ -76,7 +76,7 @@ impl<'a> Walk<'a> {
             }
         }
         for (queue, sums) in self.queues.iter_mut().zip(&mut self.jumps) {
-            queue.iter_mut().for_each(|queue| queue.apply(step.start + step.length, sums));
+            queue.iter_mut().for_each(|queue| queue.add_rare(step.start + step.length, sums));
         }
         self.advance_rate(number);
     }

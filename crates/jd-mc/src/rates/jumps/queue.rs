@@ -64,6 +64,21 @@ impl<'a> Queue<'a> {
         apply(self, time, rates);
     }
 
+    /// The same for sizes that do not depend on what they are added to. It is quicker where jumps are rare.
+    pub(crate) fn add_rare(&mut self, time: f64, sums: &mut Row) {
+        let mut due = due(&self.times, time);
+        while due != 0 {
+            // No path waits to learn whether the one before has another jump.
+            let mut lanes = std::mem::take(&mut due);
+            while lanes != 0 {
+                let lane = lanes.trailing_zeros() as usize % TILE;
+                sums[lane] += self.pop(lane);
+                (lanes, due) =
+                    (lanes & (lanes - 1), due | u64::from(self.times[lane] < time) << lane);
+            }
+        }
+    }
+
     /// Adds what is left at `time` of every jump before it to a Gaussian rate that reverts at the speed
     /// `kappa`, and the rest to its integral.
     pub(crate) fn apply_faded(&mut self, time: f64, kappa: f64, state: &mut State) {
@@ -96,16 +111,28 @@ impl<'a> Queue<'a> {
     }
 }
 
+/// A bit for each.
+#[inline(always)]
+fn lanes_below<V: Vector>(zero: V, times: &Row, time: f64) -> u64 {
+    let mut lanes = 0;
+    for index in 0..VECTORS {
+        lanes |= u64::from(V::bits(times.vector(zero, index).below(time))) << (index * LANES);
+    }
+    lanes
+}
+
+jd_math::vectorised!(
+    fn due<V: Vector>(zero: V, times: &Row, time: f64) -> u64 {
+        lanes_below(zero, times, time)
+    }
+);
+
 jd_math::vectorised!(
     /// Each pass packs one jump of each path that has any to the front of a row, to fill the vectors.
     fn apply<V: Vector>(zero: V, queue: &mut Queue<'_>, time: f64, rates: &mut Row) {
         let (mut lanes, mut before, mut sizes) = ([0_u8; TILE], Row::ZERO, Row::ZERO);
         loop {
-            let mut due = 0_u64;
-            for index in 0..VECTORS {
-                due |= u64::from(V::bits(queue.times.vector(zero, index).below(time)))
-                    << (index * LANES);
-            }
+            let mut due = lanes_below(zero, &queue.times, time);
             let count = due.count_ones() as usize;
             if count == 0 {
                 return;
