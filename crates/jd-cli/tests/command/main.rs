@@ -8,6 +8,7 @@ mod manual;
 mod price;
 mod rates;
 mod reweight;
+mod scenarios;
 mod simulate;
 
 use std::io::Write;

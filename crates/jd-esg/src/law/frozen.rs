@@ -11,6 +11,7 @@ use jd_core::{
 use jd_math::quadrature::{GAUSS_NODES, GAUSS_WEIGHTS};
 
 use super::process::scaled_variance;
+use super::stand_in::affine_stand_in;
 use super::{AssetLaw, SquareRoot};
 
 pub(crate) type FrozenModel = JumpDiffusion<Composite<Bates>, CashLaw>;
@@ -99,20 +100,4 @@ impl Frozen {
         let rate = self.rate.affine().expect("the stand-in is affine");
         Ok(JumpDiffusion::new(Composite::new(None, self.parts)?, rate.cash_law()))
     }
-}
-
-/// The model itself if it is affine. Otherwise CIR, with the variance of the conditioned jumps at the
-/// rate's mean level added to its own.
-fn affine_stand_in(model: &ShortRate, maturity: f64) -> Result<ShortRate, Error> {
-    let Some(jumps) = model.jumps().filter(|_| model.affine().is_none()) else {
-        return Ok(model.clone());
-    };
-    let (fields, level) =
-        (model.fields(), SquareRoot(model.fields()).mean(0.5 * maturity).max(1e-9));
-    // A jump much wider than the rate is uniform between minus it and it.
-    let variance = jumps.variance().min(jumps.intensity() * level * level / 3.0);
-    ShortRate::cir(ShortRateParameters {
-        sigma: (fields.sigma.powi(2) + variance / level).sqrt().min(100.0),
-        ..fields
-    })
 }

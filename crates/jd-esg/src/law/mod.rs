@@ -2,6 +2,7 @@
 
 mod frozen;
 mod process;
+mod stand_in;
 
 use jd_core::{
     Bates, CharacteristicFunction, Complex64, Cumulants, Diagnostic, MomentRange, Parameter,
@@ -24,7 +25,7 @@ use crate::{Economy, Error, Measure};
 ///
 /// - The part of a bond's noise that is correlated with a shock is replaced by the constant multiple of
 ///   the asset's own noise `√v dW` that has the same covariance with it. The result is again affine.
-/// - The jumps of jump-CIR are replaced by a diffusion of about the same variance.
+/// - The jumps of jump-CIR are replaced by a diffusion of about the same drift and variance.
 ///
 /// A [`Validation`](crate::Validation) measures the error against the simulation.
 ///

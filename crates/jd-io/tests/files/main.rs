@@ -5,6 +5,8 @@ mod losses;
 mod mangled;
 mod models;
 mod paths;
+mod scenario_configs;
+mod scenario_files;
 mod series;
 mod surfaces;
 

@@ -1,13 +1,13 @@
 //! No damage to a file makes a reader panic.
 
 use jd_io::{
-    CurveReader, LossReader, ModelFile, SeriesKind, SeriesReader, SeverityFile, SurfaceReader,
-    read_price_batch,
+    CurveReader, LossReader, ModelFile, ScenarioConfig, SeriesKind, SeriesReader, SeverityFile,
+    SurfaceReader, read_price_batch,
 };
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use crate::{curves, document, losses, models, seeded, series, surfaces};
+use crate::{curves, document, losses, models, scenario_configs, seeded, series, surfaces};
 
 const BATCH: &str = r#"{"id": 1, "model": {"model": "black-scholes", "sigma": 0.2}, "spot": 100, "strike": 90, "maturity": 1}"#;
 
@@ -34,6 +34,7 @@ fn mangled() -> impl Strategy<Value = Vec<u8>> {
                 series::SHEETS,
                 losses::LIST,
                 losses::SEVERITY,
+                scenario_configs::STORED,
             ][..],
         ),
         edits,
@@ -60,7 +61,7 @@ proptest! {
             let of_firms = [(&document, &sheets), (&prices, &document)].map(|(prices, sheets)| {
                 reader.read_firms(prices, sheets).map_or_else(Some, |firms| firms[0].series().err().cloned())
             });
-            lines.chain(of_series).chain(of_firms).chain([SurfaceReader::default().read(&document).err(), ModelFile::read(&document).err(), LossReader::default().read(&document).err(), SeverityFile::read(&document).err(), CurveReader::default().read(&document).err()]).flatten().collect()
+            lines.chain(of_series).chain(of_firms).chain([ScenarioConfig::from_document(&document).err(), SurfaceReader::default().read(&document).err(), ModelFile::read(&document).err(), LossReader::default().read(&document).err(), SeverityFile::read(&document).err(), CurveReader::default().read(&document).err()]).flatten().collect()
         });
         prop_assert!(!errors.is_empty() && errors.iter().all(|error| error.origin() == Some("input")));
     }

@@ -32,7 +32,8 @@ pub(super) fn read(source: impl Read, trials: &mut Trials<'_>) -> Result<(), Err
         };
         if filled(&cells) == 0
             || line.starts_with('#')
-            || cells[0] == &header[0] && cells.get(1).copied() == header.get(1)
+            || cells[0].trim_start_matches('\u{feff}') == &header[0]
+                && cells.get(1).copied() == header.get(1)
         {
             continue;
         }
