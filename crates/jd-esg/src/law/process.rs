@@ -41,13 +41,18 @@ impl SquareRoot {
         self.0.theta + (self.0.r0 - self.0.theta) * libm::exp(-self.0.kappa * time)
     }
 
-    /// `E[√x]` under the gamma law with the same mean and variance, which is exact in the long run.
-    pub(crate) fn mean_root(self, time: f64) -> f64 {
+    /// That of the gamma law with the same mean and variance, which is exact in the long run.
+    pub(super) fn shape(self, time: f64) -> f64 {
         let ShortRateParameters { r0, kappa, theta, sigma } = self.0;
-        let (mean, memory) = (self.mean(time).max(0.0), time * average_decay(kappa * time));
+        let memory = time * average_decay(kappa * time);
         let variance =
             sigma * sigma * memory * (r0 * libm::exp(-kappa * time) + 0.5 * theta * kappa * memory);
-        let shape = mean * mean / variance;
+        self.mean(time).powi(2) / variance
+    }
+
+    /// `E[√x]` under that law.
+    pub(crate) fn mean_root(self, time: f64) -> f64 {
+        let (mean, shape) = (self.mean(time).max(0.0), self.shape(time));
         if mean == 0.0 {
             0.0
         } else if shape > 1e3 {

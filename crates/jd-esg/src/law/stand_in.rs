@@ -6,7 +6,7 @@ use jd_math::quadrature::{GAUSS_NODES, GAUSS_WEIGHTS};
 use super::SquareRoot;
 
 /// The model itself if it is affine. Otherwise CIR, with the jumps' drift and variance added to its own as
-/// they are about the rate's mean halfway to `maturity`.
+/// they are on average halfway to `maturity`.
 pub(super) fn affine_stand_in(model: &ShortRate, maturity: f64) -> Result<ShortRate, Error> {
     let conditioned = model.jumps().filter(|_| model.affine().is_none());
     let Some((intensity, RateJumpLaw::TruncatedNormal { mean, vol })) =
@@ -18,12 +18,20 @@ pub(super) fn affine_stand_in(model: &ShortRate, maturity: f64) -> Result<ShortR
     // The mean moves with the drift that it gives.
     for _ in 0..4 {
         let level = SquareRoot(found).mean(0.5 * maturity).max(1e-9);
-        let [low, high] = [0.5, 1.5]
-            .map(|share| moments(mean, vol, share * level).map(|moment| intensity * moment));
-        let kappa = (given.kappa - (high[0] - low[0]) / level).max(1e-3);
-        let pull =
-            given.kappa * given.theta + 0.5 * (low[0] + high[0]) + (kappa - given.kappa) * level;
-        let sigma = (given.sigma.powi(2) + 0.5 * (low[1] + high[1]) / level).sqrt().min(100.0);
+        // Gauss's two points for a gamma law.
+        let shape = Some(SquareRoot(found).shape(0.5 * maturity))
+            .filter(|shape| *shape < 100.0)
+            .unwrap_or(100.0)
+            .max(0.05);
+        let root = (shape + 1.0).sqrt();
+        let rates = [-root, root].map(|side| level * (shape + 1.0 + side) / shape);
+        let [low, high] =
+            rates.map(|rate| moments(mean, vol, rate).map(|moment| intensity * moment));
+        let [drift, variance] =
+            [0, 1].map(|order| low[order] + (0.5 - 0.5 / root) * (high[order] - low[order]));
+        let kappa = (given.kappa - (high[0] - low[0]) / (rates[1] - rates[0])).max(1e-3);
+        let pull = given.kappa * given.theta + drift + (kappa - given.kappa) * level;
+        let sigma = (given.sigma.powi(2) + variance / level).sqrt().min(100.0);
         found = ShortRateParameters { r0: given.r0, kappa, theta: pull.max(0.0) / kappa, sigma };
     }
     ShortRate::cir(found)
