@@ -34,7 +34,7 @@ pub(super) fn jump_vasicek(peers: Option<&Peers>) -> Outcome<Table> {
 fn run(start: &str, limit: f64, peers: Option<&Peers>) -> Outcome<Table> {
     let (file, curve) = (
         ModelFile::from_argument(start)?,
-        CurveReader::default().read_argument("example:treasury")?,
+        CurveReader::default().read_argument("example:treasury", &Default::default())?,
     );
     let (start, quotes) = (file.short_rate()?, curve.quotes());
     let free: Vec<_> = FREE.into_iter().filter(|(name, _)| start.index_of(name).is_ok()).collect();

@@ -1,102 +1,13 @@
 //! Flags that several commands share.
 
-use std::path::{Path, PathBuf};
-
-use clap::{Args, ValueEnum, value_parser};
+use clap::{Args, ValueEnum};
 use jd_core::{Barrier, BarrierKind, Curve, Domain, Market, OptionType};
-use jd_io::{RateUnit, Source, SurfaceFile, SurfaceReader};
+use jd_io::{RateUnit, SurfaceReader};
 
-use crate::{Failure, Outcome};
+use crate::Outcome;
 
 /// A rate above this in size is more likely a percentage than a decimal.
 pub(crate) const DOUBTFUL_RATE: f64 = 0.25;
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Common options")]
-pub(crate) struct Common {
-    /// Print one JSON document, with numbers at full precision
-    #[arg(long, global = true)]
-    pub(crate) json: bool,
-
-    /// Write the result to this file, whole or not at all (from a fit, the model; from `reweight`, the weights)
-    #[arg(long, global = true, value_name = "FILE")]
-    pub(crate) out: Option<PathBuf>,
-
-    /// Threads to use; results do not depend on it [default: one per core]
-    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
-
-    /// Seed of random methods; deterministic ones ignore it [default: 0, or a configuration's own]
-    #[arg(long, global = true, value_name = "N")]
-    pub(crate) seed: Option<u64>,
-}
-
-impl Common {
-    pub(crate) fn seed(&self) -> u64 {
-        self.seed.unwrap_or(0)
-    }
-
-    pub(crate) fn start_threads(&self) -> Outcome {
-        let Some(threads) = self.threads else { return Ok(()) };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
-        pool.map_err(|error| Failure::bad_input(format!("cannot start {threads} threads: {error}")))
-    }
-
-    /// Whether the result is JSON, by the flag or by the name of its file.
-    pub(crate) fn wants_json(&self) -> bool {
-        self.json || self.out_has_extension("json")
-    }
-
-    pub(crate) fn out_has_extension(&self, extension: &str) -> bool {
-        self.out.as_deref().is_some_and(|path| crate::output::has_extension(path, extension))
-    }
-
-    /// Refuses an `--out` that names a CSV file, for this reason.
-    pub(crate) fn refuse_csv(&self, reason: &str) -> Outcome {
-        if self.out_has_extension("csv") {
-            return Err(Failure::bad_input(format!(
-                "{reason}, but --out names a CSV file; choose another name"
-            )));
-        }
-        Ok(())
-    }
-
-    /// Refuses an `--out` that would replace an input.
-    pub(crate) fn protect(&self, input: &Source) -> Outcome {
-        protect(input, "--out", self.out.as_deref())
-    }
-
-    /// The same with a second output, which needs a file of its own.
-    pub(crate) fn protect_beside(
-        &self,
-        input: &Source,
-        flag: &str,
-        second: Option<&Path>,
-    ) -> Outcome {
-        self.protect(input)?;
-        protect(input, flag, second)?;
-        let [own, out] = [second, self.out.as_deref()]
-            .map(|path| path.and_then(|path| std::path::absolute(path).ok()));
-        if (own.is_some() && own == out) || second.is_some_and(|path| path == "-") {
-            return Err(Failure::bad_input(format!("{flag} needs a file of its own")));
-        }
-        Ok(())
-    }
-}
-
-/// Refuses the file of an output flag if it would replace an input.
-pub(crate) fn protect(input: &Source, flag: &str, out: Option<&Path>) -> Outcome {
-    if let (Source::Path(input), Some(out)) = (input, out)
-        && input.is_file()
-        && input.canonicalize().ok() == out.canonicalize().ok()
-    {
-        return Err(Failure::bad_input(format!(
-            "{flag} would overwrite the input {}; choose another name",
-            input.display()
-        )));
-    }
-    Ok(())
-}
 
 /// One entry of a list of numbers, which may have spaces after its commas.
 pub(crate) fn number_list(entry: &str) -> Result<f64, std::num::ParseFloatError> {
@@ -174,12 +85,11 @@ impl Carry {
             .with_dividends(curve("dividend", self.dividend)?))
     }
 
-    /// Reads quotes, with any flag in place of the file's own column.
-    pub(crate) fn quotes(&self, source: &Source, spot: Option<f64>) -> Outcome<SurfaceFile> {
+    /// A reader of quotes, with any flag in place of the file's own column.
+    pub(crate) fn reader(&self, spot: Option<f64>) -> SurfaceReader {
         let reader = spot.into_iter().fold(SurfaceReader::default(), SurfaceReader::with_spot);
         let reader = self.rate.into_iter().fold(reader, SurfaceReader::with_rate);
-        let reader = self.dividend.into_iter().fold(reader, SurfaceReader::with_dividend);
-        Ok(reader.read(&source.read()?)?)
+        self.dividend.into_iter().fold(reader, SurfaceReader::with_dividend)
     }
 
     /// A remark on each value that is more likely a percentage than a decimal.

@@ -1,18 +1,22 @@
 //! The `jd` command: parse, call, print.
 
 mod arguments;
+mod charts;
 mod commands;
+mod common;
 mod failure;
 mod output;
+mod page;
 mod progress;
+mod reading;
 mod table;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use arguments::Common;
 use commands::Command;
+use common::Common;
 use failure::Failure;
 
 /// Fit jump-diffusion models to option quotes, yield curves and history; price, simulate and measure
@@ -32,7 +36,7 @@ struct Arguments {
 
 fn main() -> ExitCode {
     let Arguments { command, common } = Arguments::parse();
-    match common.start_threads().and_then(|()| command.run(&common)) {
+    match common.prepare().and_then(|()| command.run(&common)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             output::tell("error", &failure.message);

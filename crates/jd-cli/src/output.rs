@@ -3,9 +3,10 @@
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-use serde_json::Value;
+use jd_io::{Account, UsedColumn};
+use serde_json::{Value, json};
 
-use crate::{Common, Failure, Outcome};
+use crate::{Common, Failure, Outcome, page};
 
 /// A command's result in both of its forms.
 pub(crate) struct Report {
@@ -21,21 +22,49 @@ impl Report {
         if common.json {
             common.refuse_csv("--json writes JSON")?;
         }
-        self.send(common.wants_json(), common.out.as_deref())
+        self.send(common.wants_json(), common.out.as_deref(), common)
     }
 
     /// The same, with `rows` in place of the text if `--out` names a CSV file.
     pub(crate) fn deliver_rows(self, rows: &[Value], common: &Common) -> Outcome {
-        let text = if common.out_has_extension("csv") { csv(rows) } else { self.text };
-        Self { text, ..self }.deliver(common)
+        if !common.out_has_extension("csv") || common.json {
+            return self.deliver(common);
+        }
+        write(&csv(rows), common.out.as_deref())?;
+        self.conclude(common)
     }
 
-    pub(crate) fn send(mut self, as_json: bool, out: Option<&Path>) -> Outcome {
-        self.json["warnings"] = self.warnings.clone().into();
-        write(&if as_json { format!("{:#}\n", self.json) } else { self.text }, out)?;
-        warn(&self.warnings);
-        Ok(())
+    /// To standard output, where `--out` is for something else.
+    pub(crate) fn print(self, common: &Common) -> Outcome {
+        self.send(common.json, None, common)
     }
+
+    fn send(mut self, as_json: bool, out: Option<&Path>, common: &Common) -> Outcome {
+        let inputs: Vec<Value> = common.journal().accounts.iter().map(account_json).collect();
+        if !inputs.is_empty() {
+            self.json["inputs"] = inputs.into();
+        }
+        self.json["warnings"] = self.warnings.clone().into();
+        if as_json { write(&format!("{:#}\n", self.json), out) } else { write(&self.text, out) }?;
+        self.conclude(common)
+    }
+
+    /// Gives the warnings and writes any page. It is all that is left where standard output is taken.
+    pub(crate) fn conclude(&self, common: &Common) -> Outcome {
+        warn(&self.warnings);
+        common
+            .report
+            .iter()
+            .try_for_each(|path| write(&page::html(self, &common.journal()), Some(path)))
+    }
+}
+
+fn account_json(account: &Account) -> Value {
+    let column = |column: &UsedColumn| json!({ "meaning": column.meaning(), "title": column.title(), "unit": column.unit() });
+    json!({
+        "file": account.origin(), "form": account.form(), "columns": account.columns().iter().map(column).collect::<Value>(),
+        "rows_used": account.rows_used(), "rows_dropped": account.dropped().collect::<Value>(), "notes": account.notes(),
+    })
 }
 
 pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {

@@ -21,7 +21,7 @@ pub enum Error {
     },
 
     /// A model has no parameter of this name.
-    #[error("unknown parameter `{}`; this model has {}", name.escape_debug(), jd_math::text::list(known))]
+    #[error("unknown parameter `{}`{}; this model has {}", name.escape_debug(), jd_math::text::suggestion(name, known), jd_math::text::list(known))]
     #[non_exhaustive]
     UnknownParameter {
         /// The name given.

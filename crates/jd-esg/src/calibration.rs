@@ -65,7 +65,7 @@ impl AssetTargets {
 /// | A surface | All eight |
 /// | Returns | `risk_premium` for a mean or a quantile; `v0` and `theta` for any but a mean; `xi`, `rho` and the jumps for a skewness, a kurtosis or a quantile |
 ///
-/// A model that starts without jumps, or with `xi` at 0, stays so.
+/// A model that starts without jumps, or with `xi` or `kappa` at 0, stays so.
 ///
 /// ```
 /// use jd_core::{Bates, Curve, Parameters};
@@ -144,6 +144,7 @@ impl AssetCalibrator {
             Some(free) => free.iter().any(|own| own == name),
             None if name.starts_with("jump_") => is_told(name) && has("jump_intensity"),
             None if ["kappa", "xi", "rho"].contains(&name) => is_told(name) && has("xi"),
+            None if name == "theta" => is_told(name) && has("kappa"),
             None => is_told(name),
         };
         let held = start.parameters().into_iter().filter(|parameter| !is_free(parameter.name()));

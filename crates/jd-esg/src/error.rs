@@ -1,6 +1,6 @@
 //! The error type.
 
-use jd_math::text::{Readable, list};
+use jd_math::text::{Readable, list, suggestion};
 
 /// Why an economy could not be built, calibrated, simulated or tested.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -45,7 +45,7 @@ pub enum Error {
     },
 
     /// Nothing has this name.
-    #[error("there is no {what} `{}`; {}", name.escape_debug(), choices(known))]
+    #[error("there is no {what} `{}`{}; {}", name.escape_debug(), suggestion(name, known), choices(known))]
     #[non_exhaustive]
     Unknown {
         /// What was looked for.
@@ -111,12 +111,13 @@ pub enum Error {
 
     /// No shocks have these correlations.
     #[error(
-        "the correlation matrix is not positive semi-definite; the nearest valid one is\n{}",
+        "the correlation matrix is not positive semi-definite; {} valid one is\n{}", if nearest.len() > 150 { "a nearby" } else { "the nearest" },
         rows(nearest)
     )]
     #[non_exhaustive]
     NotPositiveSemiDefinite {
-        /// The valid matrix that is nearest in the sum of squares (Higham 2002), to six decimals.
+        /// The valid matrix that is nearest in the sum of squares (Higham 2002), to six decimals. For over
+        /// 150 shocks the search stops early, at one that is only near.
         nearest: Vec<Vec<f64>>,
     },
 

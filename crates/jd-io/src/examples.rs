@@ -1,6 +1,6 @@
 //! The files built into the crate.
 
-use jd_math::text::list;
+use jd_math::text::{list, suggestion};
 
 use crate::Error;
 use crate::error::quoted;
@@ -103,8 +103,9 @@ impl Example {
     /// If there is none; the message lists the names.
     pub fn named(name: &str) -> Result<Self, Error> {
         EXAMPLES.iter().find(|example| example.name == name).copied().ok_or_else(|| {
+            let guess = suggestion(name, EXAMPLES.iter().map(Self::name));
             let names = list(EXAMPLES.iter().map(Self::name));
-            Error::new(format!("unknown example {}; the examples are {names}", quoted(name)))
+            Error::new(format!("unknown example {}{guess}; the examples are {names}", quoted(name)))
         })
     }
 

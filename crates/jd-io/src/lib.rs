@@ -43,5 +43,6 @@ pub use output::{csv_text, write_whole};
 pub use paths::{PayoffFile, TargetFile, read_weights, weights_csv, write_paths};
 pub use scenarios::{ScenarioConfig, ScenarioRun, ValidatedFiles};
 pub use series::{FirmFile, FirmSeries, SeriesFile, SeriesKind, SeriesReader};
-pub use source::{Document, Source};
-pub use surface::{DropReason, DroppedRow, SurfaceFile, SurfaceReader};
+pub use source::{DateOrder, Document, ReadOptions, Source};
+pub use surface::{DropReason, DroppedRow, QuoteUnit, SurfaceFile, SurfaceReader};
+pub use table::{Account, UsedColumn};

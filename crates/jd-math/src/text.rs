@@ -32,6 +32,19 @@ pub fn list<S: AsRef<str>>(words: impl IntoIterator<Item = S>) -> String {
     }
 }
 
+/// " (did you mean `kappa`?)" if one of `known` is a slip of the keyboard away, and otherwise nothing.
+pub fn suggestion<S: AsRef<str>>(typed: &str, known: impl IntoIterator<Item = S>) -> String {
+    let typed: String = typed.to_lowercase().chars().take(100).collect();
+    let distance = |name: S| (strsim::osa_distance(&typed, &name.as_ref().to_lowercase()), name);
+    let nearest = known.into_iter().map(distance).min_by_key(|(distance, _)| *distance);
+    let is_slip = |(distance, _): &(usize, S)| {
+        *distance <= typed.len().div_ceil(3).min(3) && *distance < typed.len()
+    };
+    nearest
+        .filter(is_slip)
+        .map_or_else(String::new, |(_, name)| format!(" (did you mean `{}`?)", name.as_ref()))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -42,6 +55,12 @@ mod tests {
         assert_eq!(Readable(0.25).to_string(), "0.25");
         assert_eq!(format!("{:#}", Readable(0.1 + 0.2)), "0.3");
         assert_eq!(format!("{:.2}", Readable(1.2345e-9)), "1.2e-9");
+    }
+
+    #[test]
+    fn only_a_near_name_is_suggested() {
+        assert_eq!(suggestion("hestno", ["merton", "heston"]), " (did you mean `heston`?)");
+        assert_eq!(suggestion("sabr", ["merton", "heston"]), "");
     }
 
     #[test]

@@ -14,7 +14,11 @@ use crate::support::assert_near;
 const MATURITIES: [f64; 11] = [0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0];
 
 fn treasury() -> CurveQuotes {
-    CurveReader::default().read_argument("example:treasury").unwrap().quotes().clone()
+    CurveReader::default()
+        .read_argument("example:treasury", &Default::default())
+        .unwrap()
+        .quotes()
+        .clone()
 }
 
 fn template(name: &str) -> ShortRate {

@@ -112,3 +112,39 @@ fn shocks_within_one_return_must_be_independent() {
     let message = rich().with_correlations(pair(["b", "world"], 0.1)).unwrap_err().to_string();
     assert!(message.contains("both move one asset's return"), "{message}");
 }
+
+#[test]
+fn factors_reach_what_own_shocks_cannot() {
+    let exposed =
+        |name, factor| asset(name, merton(0.05, [0.0; 3])).with_exposure(factor, 1.0).unwrap();
+    let plan = |second, correlations: Correlations| {
+        let factors = ["f", "g"].map(|name| asset(name, merton(0.2, [0.0; 3])));
+        let economy = Economy::with_factors(
+            vasicek(),
+            vec![exposed("a", "f"), exposed("b", second)],
+            factors.into(),
+        )?;
+        Generator::default()
+            .with_years(2.0)
+            .plan(&economy.with_correlations(correlations.with_return_targets(true))?)
+    };
+    // As correlations of shocks, these would be invalid.
+    let solved = plan(
+        "f",
+        correlations(&["rate", "a", "b"], &[[1.0, 0.3, -0.3], [0.3, 1.0, 0.94], [-0.3, 0.94, 1.0]]),
+    )
+    .unwrap();
+    assert_near(
+        solved.solved_correlations().next().unwrap().shock_correlation(),
+        (0.94 * 0.0425 - 0.04) / 0.0025,
+        0.02,
+    );
+    let rows =
+        [[1.0, 0.8, 0.0, 0.0], [0.8, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.9], [0.0, 0.0, 0.9, 1.0]];
+    let Err(Error::OutOfReach { reachable, .. }) =
+        plan("g", correlations(&["f", "g", "a", "b"], &rows))
+    else {
+        panic!("it was reached")
+    };
+    assert_near(reachable, (0.8 * 0.04 + 0.0025) / 0.0425, 3e-3);
+}

@@ -114,8 +114,18 @@ fn jumps_and_shocks_have_their_moments() {
     assert_mean(of("a.number_of_jumps"), 0.8 / 12.0);
     assert_mean((of("a.number_of_jumps") - 0.8 / 12.0).pow2(), 0.8 / 12.0);
     for title in ["a.z_score", "b.z_score"] {
+        assert_mean(of(title), 0.0);
         assert_mean(of(title).pow2(), 1.0);
     }
+    // A variance that often touches 0 leaves the standardised return near its unit.
+    let bare = Economy::new(fixed(), vec![asset("a", [0.04, 1.5, 0.04, 0.5, -0.7, 0.0, 0.0, 0.1])])
+        .unwrap();
+    let bare = Sample::new(
+        &with_outputs(Generator::default().with_years(5.0).with_subdivisions(1), outputs),
+        &bare,
+        4000,
+    );
+    crate::support::assert_near(steps(&bare.column("a.standardised_return")).std(0.0), 1.0, 0.03);
     // With a constant variance the standardised return is exactly so.
     let constant = Economy::new(fixed(), vec![asset("a", merton(0.2, [2.0, -0.1, 0.1]))]).unwrap();
     let returns = steps(

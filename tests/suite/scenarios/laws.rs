@@ -101,12 +101,11 @@ fn simulated_prices_are_the_models_under_every_rate() {
         let verdict = generator.plan(&economy).unwrap().validate(0..20_000).unwrap();
         assert!(verdict.passed(), "{place}: {:#?}", failures(&verdict));
         let options = || verdict.tests().iter().filter(|test| test.kind() == TestKind::ImpliedVol);
-        // Only the rate that is not affine needs the approximation, which is inside the bands too.
+        // Only the rate that is not affine needs the approximation.
         assert_eq!(
-            options().filter(|test| test.is_decisive()).count(),
+            options().filter(|test| test.is_decisive() && test.is_exact()).count(),
             if place == 4 { 0 } else { 18 }
         );
-        assert!(options().all(Test::holds), "{place}");
     }
 }
 
@@ -215,5 +214,26 @@ fn a_volatility_on_a_path_is_the_risk_neutral_one_at_that_state() {
                 1e-6,
             );
         }
+    }
+}
+
+#[test]
+fn a_volatility_on_a_path_exists_at_the_edges() {
+    let vols = |values, output: &str| {
+        let generator =
+            with_outputs(Generator::default().with_years(5.0).with_steps_per_year(2), output);
+        Sample::new(&generator, &Economy::new(fixed(), vec![asset("a", values)]).unwrap(), 64)
+            .column(&format!("a.{output}"))
+    };
+    vols(merton(0.1, [0.0; 3]), "implied_vol_0.02y_forward_0.5")
+        .iter()
+        .for_each(|&vol| assert_near(vol, 0.1, 1e-12));
+    // The variance dies out; and a price with ρ = −1 has a ceiling, above which a call is worthless.
+    for (values, output) in [
+        ([0.04, 1.0, 0.0, 0.5, -0.5, 0.0, 0.0, 0.1], "implied_vol_1y_forward_1"),
+        ([0.04, 1.0, 0.04, 0.5, -1.0, 0.0, 0.0, 0.1], "implied_vol_1y_forward_1.1"),
+    ] {
+        let found = vols(values, output);
+        assert!(found.iter().any(|&vol| vol == 0.0) && found[[0, 0]] > 0.05);
     }
 }

@@ -87,10 +87,30 @@ fn so_do_heavy_tails_and_few_trials() {
     let wild =
         Economy::new(vasicek(), vec![asset("a", [0.09, 0.5, 0.12, 0.6, 0.3, 0.2, 0.1, 0.3])])
             .unwrap();
-    let long = Generator::default().with_years(40.0).with_steps_per_year(1);
-    for (generator, economy, trials) in
-        [(long, wild, 500), (Generator::default().with_years(3.0), rich(), 50)]
-    {
+    let on_rates = |place: usize, values: &[f64]| {
+        Economy::new(
+            Rates::shifted(rate_models()[place].with_values(values).unwrap(), curve()),
+            Vec::new(),
+        )
+        .unwrap()
+    };
+    let rare = |name| asset(name, merton(0.1, [0.005, -0.5, 0.1]));
+    let rare_jumps = Economy::new(fixed(), vec![rare("a"), rare("b")])
+        .unwrap()
+        .with_correlations(pair(["a", "b"], 0.7))
+        .unwrap();
+    let yearly = |years| Generator::default().with_years(years).with_steps_per_year(1);
+    for (generator, economy, trials) in [
+        (yearly(40.0), wild, 500),
+        (Generator::default().with_years(3.0), rich(), 50),
+        (with_outputs(yearly(100.0), "bond_price_30y"), on_rates(0, &[0.0, 0.01, 0.0, 0.01]), 500),
+        (
+            yearly(5.0).with_antithetic(true),
+            on_rates(2, &[0.0, 0.1, 0.0, 0.005, 0.01, 0.02, 0.01]),
+            200,
+        ),
+        (Generator::default().with_years(1.0).with_antithetic(true), rare_jumps, 1000),
+    ] {
         let count = false_alarms(&generator, &economy, trials);
         println!("{count} of 200");
         assert!(count <= 20, "{count}");
@@ -118,6 +138,55 @@ fn a_wrong_volatility_or_correlation_fails_its_own_test() {
             !verdict.passed() && failures(&verdict).iter().all(|test| test.kind() == kind),
             "{:#?}",
             failures(&verdict)
+        );
+    }
+}
+
+#[test]
+fn a_wrong_volatility_or_correlation_of_rates_fails() {
+    let plan = |sigma, correlation| {
+        let rates = Rates::shifted(rate_models()[0].with_value("sigma", sigma).unwrap(), curve());
+        let economy = Economy::new(rates, vec![asset("a", CALM)])
+            .unwrap()
+            .with_correlations(pair(["rate", "a"], correlation))
+            .unwrap();
+        Generator::default().with_years(10.0).with_steps_per_year(1).plan(&economy).unwrap()
+    };
+    for (sigma, correlation, kind) in [
+        (0.0, 0.4, TestKind::CashVol),
+        (0.008, 0.4, TestKind::CashVol),
+        (0.012, 0.4, TestKind::CashVol),
+        (0.01, -0.4, TestKind::ImpliedVol),
+    ] {
+        let mut validation =
+            Validation::new(&plan(sigma, correlation), Validation::DEFAULT_STRIKES).unwrap();
+        validation.add_generated(&plan(0.01, 0.4), 0..10_000).unwrap();
+        assert!(
+            failures(&validation.verdict().unwrap()).iter().any(|test| test.kind() == kind),
+            "{sigma}"
+        );
+    }
+}
+
+#[test]
+fn one_wild_trial_cannot_hide_in_the_band_that_it_widens() {
+    let scenarios = Generator::default()
+        .with_years(10.0)
+        .with_steps_per_year(1)
+        .plan(&Economy::new(vasicek(), vec![asset("a", ROUGH)]).unwrap())
+        .unwrap();
+    for (column, factor) in [(0, 1e-3), (1, 1e6), (1, 1e-300)] {
+        let (mut values, mut validation) =
+            (scenarios.values(0..500).unwrap(), Validation::new(&scenarios, &[]).unwrap());
+        values[[7, 4, column]] *= factor;
+        (0..)
+            .zip(values.outer_iter())
+            .for_each(|(trial, values)| validation.add_trial(trial, values).unwrap());
+        assert!(
+            failures(&validation.verdict().unwrap())
+                .iter()
+                .any(|test| (test.kind(), test.time()) == (TestKind::Extreme, Some(4.0))),
+            "{factor}"
         );
     }
 }

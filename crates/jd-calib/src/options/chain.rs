@@ -49,6 +49,9 @@ pub enum Rejection {
     /// The bid is above the ask.
     #[error("its bid is above its ask")]
     Crossed,
+    /// It could be traded against the quote at a strike nearby for a sure profit, and the other quotes side with that one.
+    #[error("its price is out of order with those of the strikes beside it")]
+    Stale,
     /// Neither parity nor the spot gives a forward.
     #[error(
         "its expiry has too few calls and puts with a common strike to give a forward, and there is no spot"
@@ -86,6 +89,7 @@ pub struct ChainReader {
     spot: Option<f64>,
     rates: Option<Curve>,
     dividends: Option<Curve>,
+    ignores_parity: bool,
 }
 
 /// What a [`ChainReader`] made of a chain.
@@ -129,6 +133,11 @@ impl ChainReader {
         Self { dividends: Some(dividends), ..self }
     }
 
+    /// Without parity, every forward comes from the spot and the curves, as suits a market that states its forwards.
+    pub fn with_parity(self, uses_parity: bool) -> Self {
+        Self { ignores_parity: !uses_parity, ..self }
+    }
+
     /// Reads a chain in any order.
     ///
     /// # Errors
@@ -151,7 +160,7 @@ impl ChainReader {
         {
             let maturity = quotes[0].option.maturity();
             let discount = self.rates.as_ref().map(|rates| rates.discount(maturity)).transpose()?;
-            match parity::fit(&pairs(quotes), discount, maturity) {
+            match parity::fit(&pairs(quotes), discount, maturity).filter(|_| !self.ignores_parity) {
                 Some(line) => {
                     stale_pairs += line.stale_pairs;
                     implied
@@ -186,11 +195,9 @@ impl ChainReader {
             })
         };
         assumed.retain(|_| market.is_some());
-        Ok(Chain {
-            quotes: chain.iter().map(quote).collect::<Result<_, _>>()?,
-            stale_pairs,
-            assumed,
-        })
+        let mut quotes = chain.iter().map(quote).collect::<Result<Vec<_>, _>>()?;
+        reject_stale(chain, &mut quotes);
+        Ok(Chain { quotes, stale_pairs, assumed })
     }
 
     /// The market with the curves given, or else with those through the implied expiries.
@@ -207,6 +214,31 @@ impl ChainReader {
         };
         let dividends = curve(&self.dividends, &|expiry| expiry.discounted_forward() / spot)?;
         Ok(market.with_rates(curve(&self.rates, &Expiry::discount)?).with_dividends(dividends))
+    }
+}
+
+fn reject_stale(chain: &[BidAsk], quotes: &mut [Result<Quote, Rejection>]) {
+    let side = |&place: &usize| {
+        (
+            chain[place].option.maturity().to_bits(),
+            chain[place].option.option_type() == OptionType::Call,
+        )
+    };
+    let mut places: Vec<usize> = (0..chain.len()).filter(|&place| quotes[place].is_ok()).collect();
+    // From the cheapest on: a put gains with its strike, and a call loses.
+    places.sort_by_key(|place| {
+        (
+            side(place),
+            chain[*place].option.strike().to_bits() ^ if side(place).1 { u64::MAX } else { 0 },
+            chain[*place].bid.to_bits(),
+        )
+    });
+    for same in places.chunk_by(|left, right| side(left) == side(right)) {
+        let prices: Vec<_> =
+            same.iter().map(|&place| chain[place].bid..=chain[place].ask).collect();
+        super::stale::out_of_order(&prices)
+            .into_iter()
+            .for_each(|own| quotes[same[own]] = Err(Rejection::Stale));
     }
 }
 

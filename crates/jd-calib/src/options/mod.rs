@@ -6,6 +6,7 @@ mod fit;
 mod objective;
 mod parity;
 mod problem;
+mod stale;
 mod surface;
 
 pub use calibrator::{Calibrator, Optimizer};

@@ -8,6 +8,7 @@ use jd_math::text::Readable;
 use serde_json::{Value, json};
 
 use crate::arguments::{Carry, number_list};
+use crate::charts;
 use crate::output::Report;
 use crate::table::Align::Right;
 use crate::table::{Table, reliable};
@@ -60,6 +61,7 @@ impl Distribution {
         let points: Vec<(f64, [Estimate; 3])> =
             self.at.iter().map(point).collect::<Outcome<_>>()?;
 
+        common.draw(|| charts::options::density(&mut law));
         let rows = quantiles
             .iter()
             .map(|&(level, value)| [Readable(level).to_string(), reliable(value, 8)]);

@@ -21,6 +21,7 @@ pub(crate) struct Example {
 impl Example {
     pub(super) fn run(self, common: &Common) -> Outcome {
         let Some(name) = &self.name else { return list().deliver(common) };
+        common.refuse_report("an example")?;
         let example = jd_io::Example::named(name.strip_prefix("example:").unwrap_or(name))?;
         let own_notice = "Part of jd, under the MIT or the Apache-2.0 licence.\n";
         let text =

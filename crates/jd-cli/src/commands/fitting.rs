@@ -158,10 +158,10 @@ pub(super) fn deliver(
 ) -> Outcome {
     let out = common.out.as_deref();
     if out.is_some_and(|path| path == "-") && stop_reason.is_converged() {
-        output::warn(&report.warnings);
+        report.conclude(common)?;
         return output::write(&fitted.to_json(), None);
     }
-    report.send(common.json, None)?;
+    report.print(common)?;
     if stop_reason.is_converged() {
         return Ok(out.map_or(Ok(()), |path| fitted.write(path))?);
     }

@@ -1,9 +1,15 @@
 //! What the commands on losses share.
 
 use jd_actuarial::Layer;
+use jd_io::LossReader;
 use jd_math::text::Readable;
 
 use crate::table::significant;
+use crate::{Common, Outcome};
+
+pub(super) fn loss_reader(common: &Common) -> Outcome<LossReader> {
+    Ok(common.tables.title()?.into_iter().fold(LossReader::default(), LossReader::with_column))
+}
 
 /// Reads `LIMITxsATTACHMENT`, or `FROM..TO` whose end may be left out.
 pub(super) fn layer(text: &str) -> Result<Layer, String> {

@@ -3,6 +3,7 @@
 mod aggregate;
 mod batch;
 mod calibrate;
+mod completions;
 mod credit;
 mod distribution;
 mod estimate;
@@ -31,7 +32,7 @@ use crate::{Common, Failure, Outcome};
 pub(crate) enum Command {
     /// Fit a model to a surface of option quotes
     #[command(
-        after_help = "Examples:\n  jd calibrate bates example:dax --out model.json\n  jd calibrate heston quotes.csv --spot 4468.17 --fix kappa=2"
+        after_help = "Examples:\n  jd calibrate bates example:dax --out model.json\n  jd calibrate heston spx_quotedata.csv --root SPX --date 2022-02-04 --report fit.html"
     )]
     Calibrate(calibrate::Calibrate),
 
@@ -48,7 +49,7 @@ pub(crate) enum Command {
     Simulate(Box<simulate::Simulate>),
 
     /// Price bonds, swaps and rate options under a short-rate model, or fit one to a yield curve
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example:\n  jd rates fit vasicek example:treasury")]
     Rates(Box<rates::Rates>),
 
     /// Estimate a model from a history of prices or of short rates, or compare several
@@ -58,11 +59,17 @@ pub(crate) enum Command {
     Estimate(Box<estimate::Estimate>),
 
     /// Value a firm's debt, and find its default probability from its assets or its share price
-    #[command(subcommand)]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  jd credit fit merton example:firm --balance-sheet example:firm-sheets --rate 0.03"
+    )]
     Credit(Box<credit::Credit>),
 
     /// Fit a Pareto law and its maximum possible loss to large losses, or describe one
-    #[command(subcommand)]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  jd pareto fit example:earthquakes --threshold 20000"
+    )]
     Pareto(Box<pareto::ParetoCommand>),
 
     /// Find the law of a year's total claims: quantiles, tail means and stop-loss premiums
@@ -104,10 +111,36 @@ pub(crate) enum Command {
     /// List the built-in files, or print one
     #[command(after_help = "Example:\n  jd example dax --out quotes.csv")]
     Example(example::Example),
+
+    /// Print a script that completes jd's commands and flags in a shell
+    #[command(
+        after_help = "Examples:\n  jd completions bash --out ~/.local/share/bash-completion/completions/jd\n  jd completions fish --out ~/.config/fish/completions/jd.fish"
+    )]
+    Completions(completions::Completions),
 }
 
 impl Command {
+    fn title(&self) -> &'static str {
+        match self {
+            Self::Calibrate(_) => "A model fitted to option quotes",
+            Self::Price(_) => "Option prices",
+            Self::Simulate(_) => "A Monte Carlo price",
+            Self::Rates(_) => "Interest rates",
+            Self::Estimate(_) => "A model estimated from history",
+            Self::Credit(_) => "Credit risk",
+            Self::Pareto(_) => "Large losses",
+            Self::Aggregate(_) => "The aggregate loss",
+            Self::Scenarios(_) => "Economic scenarios",
+            Self::Validate(_) => "A validation of scenarios",
+            Self::Reweight(_) => "Reweighted paths",
+            Self::Distribution(_) => "The distribution of a price",
+            Self::ImpliedVol(_) => "An implied volatility",
+            Self::Example(_) | Self::Completions(_) => "Built-in files",
+        }
+    }
+
     pub(crate) fn run(self, common: &Common) -> Outcome {
+        common.journal().title = self.title();
         match self {
             Self::Calibrate(command) => command.run(common),
             Self::Price(command) => command.run(common),
@@ -123,12 +156,13 @@ impl Command {
             Self::Distribution(command) => command.run(common),
             Self::ImpliedVol(command) => command.run(common),
             Self::Example(command) => command.run(common),
+            Self::Completions(command) => command.run(common),
         }
     }
 }
 
 /// The model as its file holds it, so that the object can be saved as one.
-fn model_json(file: &ModelFile) -> Outcome<Value> {
+pub(crate) fn model_json(file: &ModelFile) -> Outcome<Value> {
     serde_json::from_str(&file.to_json()).map_err(Failure::bad_input)
 }
 

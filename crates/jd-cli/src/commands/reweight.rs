@@ -9,6 +9,7 @@ use jd_math::text::list;
 use jd_mc::SampleMean;
 use serde_json::{Map, Value, json};
 
+use crate::charts;
 use crate::output::{self, Report};
 use crate::table::Align::{Left, Right};
 use crate::table::{Table, beside_error, counted, labelled, significant};
@@ -49,15 +50,16 @@ impl Reweight {
         if inputs().filter(|&input| *input == Source::StandardInput).count() > 1 {
             return Err(Failure::bad_input("only one file can be `-`, for standard input"));
         }
-        let targets = TargetFile::read(&targets.read()?)?;
-        let file = PayoffFile::read(&payoffs.read()?, targets.targets())?;
+        let targets = TargetFile::read(&common.read(&targets)?)?;
+        let file = PayoffFile::read(&common.read(&payoffs)?, targets.targets())?;
+        [file.account(), targets.account()].into_iter().for_each(|account| common.note(account));
         let prior = match (prior, file.prior()) {
             (Some(_), Some(_)) => {
                 return Err(Failure::bad_input(
                     "--prior is given, but the payoffs have a `prior` column too; keep one",
                 ));
             }
-            (Some(source), None) => Some(jd_io::read_weights(&source.read()?)?),
+            (Some(source), None) => Some(jd_io::read_weights(&common.read(&source)?)?),
             (None, column) => column.map(<[f64]>::to_vec),
         };
         let reweighter = prior
@@ -87,15 +89,16 @@ impl Reweight {
                 thin_sample(&format!("`{}`", name.escape_debug()), price.estimate())
             }))
             .collect();
+        common.draw(|| charts::paths::weights(weights.weights()));
         let report =
             Report { text: text(&weights, &prices), json: json(&weights, &prices), warnings };
-        let Some(out) = common.out.as_deref() else { return report.send(common.json, None) };
+        let Some(out) = common.out.as_deref() else { return report.print(common) };
         output::write(&jd_io::weights_csv(weights.weights()), Some(out))?;
         if out == "-" {
-            output::warn(&report.warnings);
+            report.conclude(common)?;
             return Ok(());
         }
-        report.send(common.json, None)
+        report.print(common)
     }
 }
 

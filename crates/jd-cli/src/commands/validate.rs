@@ -13,7 +13,7 @@ use crate::output::Report;
 use crate::progress::Bar;
 use crate::table::Align::{Left, Right};
 use crate::table::{Table, counted};
-use crate::{Common, Failure, Outcome};
+use crate::{Common, Failure, Outcome, charts};
 
 #[derive(Debug, Args)]
 pub(crate) struct Validate {
@@ -32,13 +32,16 @@ pub(crate) struct Validate {
 impl Validate {
     pub(super) fn run(self, common: &Common) -> Outcome {
         let config = ScenarioConfig::read(&Source::from_argument(&self.config))?;
+        config.accounts().iter().for_each(|account| common.note(account));
         let files: Vec<Source> = self.files.iter().map(Source::from_argument).collect();
         config.sources().iter().chain(&files).try_for_each(|source| common.protect(source))?;
         let (run, (bar, progress)) = (config.plan()?, Bar::of_trials(None));
+        quieten_parquet();
         let found = run.validate(&files, progress)?;
         drop(bar);
 
         let verdict = found.verdict();
+        common.draw(|| charts::scenarios::bands(verdict));
         let rows: Vec<Value> = verdict.tests().iter().map(test_json).collect();
         let json = json!({
             "passed": verdict.passed(),
@@ -48,7 +51,8 @@ impl Validate {
             "simultaneous_reach": verdict.simultaneous_reach(),
             "tests": rows,
         });
-        let warnings = [run.warnings(), found.warnings(), &remarks(verdict)].concat();
+        let warnings =
+            [run.warnings(), found.warnings(), &remarks(verdict, common.wants_json())].concat();
         Report { text: text(verdict, self.all), json, warnings }.deliver_rows(&rows, common)?;
         match verdict.tests().iter().filter(|test| fails(test)).count() {
             0 => Ok(()),
@@ -57,6 +61,18 @@ impl Validate {
             }
         }
     }
+}
+
+/// The Parquet reader panics on some damaged files. `jd-io` makes that an error, which says enough.
+fn quieten_parquet() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|place| {
+            ["parquet-", "bytes-"].iter().any(|name| place.file().contains(name))
+        }) {
+            usual(panic);
+        }
+    }));
 }
 
 fn fails(test: &Test) -> bool {
@@ -82,19 +98,26 @@ fn test_json(test: &Test) -> Value {
     })
 }
 
-fn remarks(verdict: &Verdict) -> Vec<String> {
-    let (tests, mut remarks) = (verdict.tests(), Vec::new());
-    if tests.iter().any(|test| !test.is_exact()) {
-        remarks.push(
-            "with these rates the expected implied_vol is approximate, and does not count; excess_implied_vol is exact, and stands in".to_owned(),
-        );
-    }
-    if tests.iter().any(|test| {
+fn remarks(verdict: &Verdict, is_json: bool) -> Vec<String> {
+    let tests = || verdict.tests().iter();
+    let is_unbounded = |test: &Test| {
         test.simultaneous_band().end().is_infinite() || test.standard_error().is_infinite()
-    }) {
-        remarks.push("a price or an end of its band is above that of any option, so its volatility is infinite (null in JSON)".to_owned());
-    }
+    };
+    let remarks = [
+        (
+            tests().any(|test| !test.is_exact()),
+            "with these rates the expected implied_vol is approximate, and its band allows for that; excess_implied_vol is exact",
+        ),
+        (
+            is_json && tests().any(is_unbounded),
+            "a null among the numbers is unbounded, as a band can be with few trials over a long time",
+        ),
+    ];
     remarks
+        .into_iter()
+        .filter(|(applies, _)| *applies)
+        .map(|(_, remark)| remark.to_owned())
+        .collect()
 }
 
 /// The share of the way from the estimate to the end of its simultaneous band at which the model's value lies.
@@ -128,7 +151,10 @@ fn text(verdict: &Verdict, shows_all: bool) -> String {
             ("simultaneous", Right),
             ("", Left),
         ],
-        groups.iter().filter_map(|group| row(group)),
+        groups
+            .iter()
+            .filter(|group| shows_all || group[0].kind() != TestKind::Extreme || fails(group[0]))
+            .filter_map(|group| row(group)),
     );
     let decisive = verdict.tests().iter().filter(|test| test.is_decisive()).count();
     let pairs = if verdict.samples() < verdict.trials() {
@@ -151,22 +177,28 @@ fn text(verdict: &Verdict, shows_all: bool) -> String {
 
 /// Of the worst test of a group.
 fn row(group: &[&Test]) -> Option<[String; 9]> {
-    let rank = |test: &Test| (fails(test), test.is_decisive() == test.is_exact(), strain(test));
+    let rank = |test: &Test| (fails(test), test.is_decisive(), strain(test));
     let test = group.iter().max_by(|left, right| {
         rank(left).partial_cmp(&rank(right)).unwrap_or(std::cmp::Ordering::Equal)
     })?;
-    let band = |band: RangeInclusive<f64>| format!("{:.4} to {:.4}", band.start(), band.end());
+    let shown = |number: f64| {
+        if number.abs() < 1e4 { format!("{number:.4}") } else { format!("{number:.1e}") }
+    };
+    let band = |band: RangeInclusive<f64>| match test.kind() {
+        TestKind::Extreme => String::new(),
+        _ => format!("{} to {}", shown(*band.start()), shown(*band.end())),
+    };
     let optional = |number: Option<f64>| {
         number.map_or_else(String::new, |number| format!("{:.4}", Readable(number)))
     };
     let result = match (group.iter().filter(|test| fails(test)).count(), group.len()) {
-        (0, _) if !test.is_exact() => "approximate".to_owned(),
-        (0, _) if !test.is_decisive() => "too few pay".to_owned(),
+        (0, _) if !test.is_decisive() => "too few events".to_owned(),
+        (0, _) if !test.is_exact() => "ok, approximate".to_owned(),
         (0, _) => "ok".to_owned(),
         (_, 1) => "FAILS".to_owned(),
         (failed, count) => format!("{failed} of {count} FAIL"),
     };
-    let subject = if test.kind() == TestKind::Bond && test.subjects()[0] == "cash_index" {
+    let subject = if test.kind() != TestKind::CashVol && test.subjects()[0] == "cash_index" {
         "1 / cash".to_owned()
     } else {
         test.subjects().join(", ")
@@ -176,8 +208,8 @@ fn row(group: &[&Test]) -> Option<[String; 9]> {
         subject,
         optional(test.time()),
         optional(test.strike()),
-        format!("{:.4}", test.expected()),
-        format!("{:.4}", test.estimate()),
+        shown(test.expected()),
+        shown(test.estimate()),
         band(test.band()),
         band(test.simultaneous_band()),
         result,

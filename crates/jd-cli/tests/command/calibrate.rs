@@ -16,7 +16,10 @@ fn the_main_job_reports_under_its_promised_keys() {
     assert_eq!(keys(&report["standard_errors"]), keys(&report["model"])[2..]);
     assert_eq!(keys(&report["expiries"][7])[..3], ["maturity", "forward", "discount"]);
     assert_near(&report["expiries"][7]["discount"], (-0.0401f64 * 1.926027397).exp(), 1e-15);
-    assert_eq!(fitted.stderr, format!("warning: {}\n", report["warnings"][0].as_str().unwrap()));
+    assert!(fitted.stderr.ends_with(&format!(
+        "rows: 104 used\nwarning: {}\n",
+        report["warnings"][0].as_str().unwrap()
+    )));
     assert_eq!(report["feller"]["holds"], false);
     assert_eq!(
         run(

@@ -7,6 +7,7 @@ mod losses;
 mod manual;
 mod price;
 mod rates;
+mod report;
 mod reweight;
 mod scenarios;
 mod simulate;

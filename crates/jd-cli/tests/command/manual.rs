@@ -8,7 +8,10 @@ use crate::run_in;
 #[test]
 fn every_command_shown_succeeds() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    let pages = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages = fs::read_dir(root.join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_file());
     let mut count = 0;
     for page in pages.chain([root.join("README.md")]) {
         let (folder, text) =
@@ -21,6 +24,12 @@ fn every_command_shown_succeeds() {
             assert_eq!(run.code, 0, "{}: jd {command}: {}", page.display(), run.stderr);
             count += 1;
         }
+    }
+    for page in ["scenario-configuration.md", "scenario-fits.md"] {
+        let text = fs::read_to_string(root.join("docs").join(page)).unwrap();
+        let config =
+            text.split("```toml").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+        assert_eq!(crate::run_with("scenarios - --trials 2 --out -", config).code, 0, "{page}");
     }
     let models = fs::read_to_string(root.join("docs/models.md")).unwrap();
     let composite =

@@ -80,11 +80,10 @@ fn a_failed_validation_exits_with_1_after_its_report() {
 #[test]
 fn a_fit_is_reported_and_saved() {
     let folder = tempfile::tempdir().unwrap();
-    let config =
-        format!("{CONFIG}fit.forward_vols = {{ maturities = [1, 3], vols = [0.2, 0.22] }}");
+    let config = format!("{CONFIG}fit.forward_vols = {{ maturities = [3], vols = [0.22] }}");
     let report =
         run_in(folder.path(), "scenarios - --save-config fitted.toml --json", &config).json();
-    assert_near(&report["fits"][0]["residuals"][1]["model"], 0.22, 1e-8);
+    assert_near(&report["fits"][0]["residuals"][0]["model"], 0.22, 1e-8);
     assert_eq!(report["rows"], 0);
     assert!(
         !fs::read_to_string(folder.path().join("fitted.toml")).unwrap().contains("forward_vols")

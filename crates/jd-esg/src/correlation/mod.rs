@@ -110,7 +110,7 @@ impl Correlations {
                 zeros.push([row, column]);
             }
         }
-        if loadings(&self.over(economy)).is_some() {
+        if self.valid_start(economy).is_some() {
             return Ok(());
         }
         let nearest = matrix::nearest(
@@ -121,6 +121,33 @@ impl Correlations {
             nearest.column(row).iter().map(|entry| (entry * 1e6).round() / 1e6 + 0.0).collect()
         };
         Err(Error::NotPositiveSemiDefinite { nearest: (0..size).map(rounded).collect() })
+    }
+
+    /// A valid matrix from which to solve for any targets. Shared factors may give returns more correlation than
+    /// their own shocks could have, so the targets' entries may then start nearer 0.
+    pub(crate) fn valid_start(&self, economy: &Economy) -> Option<Matrix> {
+        let given = self.over(economy);
+        let targets: Vec<usize> = economy
+            .asset_numbers()
+            .filter(|&asset| self.targets(economy, asset))
+            .map(|asset| 1 + asset)
+            .collect();
+        let block = Matrix::from_fn(targets.len(), targets.len(), |row, column| {
+            given[(targets[row], targets[column])]
+        });
+        let may_shrink =
+            !economy.factors().is_empty() && !targets.is_empty() && loadings(&block).is_some();
+        let shrunk = |&share: &f64| {
+            let is_target = |place| targets.binary_search(&place).is_ok();
+            Matrix::from_fn(given.rows(), given.rows(), |row, column| {
+                given[(row, column)]
+                    * if row != column && is_target(row) && is_target(column) { share } else { 1.0 }
+            })
+        };
+        [1.0, 0.75, 0.5, 0.25, 0.0][..if may_shrink { 5 } else { 1 }]
+            .iter()
+            .map(shrunk)
+            .find(|matrix| loadings(matrix).is_some())
     }
 
     /// Of each listed shock among the economy's.

@@ -125,7 +125,10 @@ impl<'a> Pilot<'a> {
         let groups: Vec<_> = (0..tiles.min(GROUPS as u64)).into_par_iter().map(group).collect();
         let found = pairs(assets.len()).map(|pair @ [first, second]| {
             let added = [[first; 2], [second; 2], pair].map(|pair| self.jump_covariance(pair));
-            let [value, standard_error] = correlation(&groups, pair, added);
+            let [value, standard_error] = match correlation(&groups, pair, added) {
+                [value, _] if !value.is_nan() && self.are_independent(pair, matrix) => [0.0; 2],
+                found => found,
+            };
             ReturnCorrelation {
                 between: pair.map(|asset| assets[asset].name().to_owned()),
                 pair,
@@ -145,6 +148,14 @@ impl<'a> Pilot<'a> {
             (0..self.settings.subdivisions).for_each(|_| walk.advance());
             add_step(members, &walk, &mut returns, sums);
         }
+    }
+
+    fn are_independent(&self, pair: [usize; 2], matrix: &Matrix) -> bool {
+        let [first, second] =
+            pair.map(|asset| &self.layout.members[self.economy.factors().len() + asset].parts);
+        first
+            .iter()
+            .all(|own| second.iter().all(|other| matrix[(1 + own.driver, 1 + other.driver)] == 0.0))
     }
 
     /// Over one step.

@@ -64,7 +64,11 @@ pub(crate) fn solve(pilot: &Pilot<'_>) -> Result<Option<(Matrix, Vec<ReturnCorre
             .map(|target| (to[target.shocks] - from[target.shocks]).abs())
             .fold(0.0, f64::max)
     };
-    let (mut tried, mut rough) = (given.clone(), Vec::new());
+    let start = economy
+        .correlations()
+        .valid_start(economy)
+        .ok_or(Error::NotPositiveSemiDefinite { nearest: Vec::new() })?;
+    let (mut tried, mut rough) = (start.clone(), Vec::new());
     for _ in 0..MOST_ROUGH_RUNS {
         rough = pilot.rough(&tried)?;
         let next = valid(&step(&rough));
@@ -98,14 +102,16 @@ pub(crate) fn solve(pilot: &Pilot<'_>) -> Result<Option<(Matrix, Vec<ReturnCorre
             .map(|(target, _)| target)
     };
     if let Some(target) = worst(&wanted) {
-        let mut alone =
-            Matrix::from_fn(given.rows(), given.rows(), |row, column| f64::from(row == column));
+        // Where nothing else holds them back, two own shocks can be one.
+        let mut alone = Matrix::from_fn(given.rows(), given.rows(), |row, column| {
+            if row.max(column) <= first { given[(row, column)] } else { f64::from(row == column) }
+        });
         set(&mut alone, target.shocks, wanted[target.shocks].signum());
         return Err(target.out_of_reach(&pilot.rough(&alone)?, true));
     }
     if loadings(&wanted).is_none() {
         // The entries that are no targets must stay, so the way back to a valid matrix is along a line.
-        tried = last_valid(&given, &wanted);
+        tried = last_valid(&start, &wanted);
         if let Some(target) = worst(&tried) {
             return Err(target.out_of_reach(&pilot.rough(&tried)?, false));
         }

@@ -32,6 +32,8 @@ const NEGLIGIBLE: f64 = -32.0;
 const TOLERANCE: f64 = 5e-7;
 /// Below this distance, rounding and the terms left out would count.
 const LEAST_PRICE: f64 = 1e-7;
+/// A time value below this share of the forward, whose volatility cannot be found, counts as none.
+const NO_VALUE: f64 = 1e-6;
 
 #[derive(Debug)]
 pub(super) struct ImpliedVols {
@@ -146,13 +148,27 @@ impl ImpliedVols {
 
     fn by_pricer(&self, variances: &[f64], rate: f64, strike: f64) -> Option<f64> {
         let model = self.law.at_state(variances, rate).and_then(Frozen::model).ok()?;
-        if model.cumulants(self.expiry.maturity()).variance() == 0.0 {
-            return Some(0.0);
+        let (years, mut pricer) = (self.expiry.maturity(), Pricer::default());
+        let cumulants = model.cumulants(years);
+        if cumulants.variance() == 0.0 || (cumulants.third(), cumulants.fourth()) == (0.0, 0.0) {
+            return Some((cumulants.variance() / years).sqrt());
         }
-        let mut pricer = Pricer::default().with_relative_tolerance(1e-7).ok()?;
-        let vol =
-            pricer.price_strikes(&[strike], &model, &self.expiry).ok()?[0].implied_vol().ok()?;
-        (vol.error() <= 2.0 * TOLERANCE * vol.value()).then_some(vol.value())
+        let price =
+            |pricer: &mut Pricer| pricer.price_strikes(&[strike], &model, &self.expiry).ok()?.pop();
+        let vol = |prices: OptionPrices| {
+            prices
+                .implied_vol()
+                .ok()
+                .filter(|vol| vol.error() <= 2.0 * TOLERANCE * vol.value().max(0.01))
+        };
+        if let Some(vol) =
+            price(&mut pricer.clone().with_relative_tolerance(1e-7).ok()?).and_then(vol)
+        {
+            return Some(vol.value());
+        }
+        let prices = price(&mut pricer)?;
+        let is_worthless = prices.time_value().value() + prices.time_value().error() < NO_VALUE;
+        vol(prices).map(|vol| vol.value()).or(is_worthless.then_some(0.0))
     }
 }
 

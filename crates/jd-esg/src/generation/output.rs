@@ -49,14 +49,15 @@ pub enum Output {
     EarningsIndex,
     /// The root of the log excess return's instantaneous variance, with that of factors and jumps.
     TotalVolatility,
-    /// The log excess return less its mean, over its standard deviation, given the variances of the
+    /// The log excess return less its mean, over its standard deviation, given the variances at the start of the
     /// subdivisions. Factors and jumps count.
     StandardisedReturn,
-    /// The same for the Brownian shocks alone, so that it is close to standard normal.
+    /// The step's Brownian shock, which is standard normal. Those of factors count by the volatilities at its start.
     ZScore,
     /// The Black volatility of an option on the total return index that starts now, under the
     /// risk-neutral speeds and levels, from the path's variances and rate. It is within 1e-6, relative, of
-    /// that under the [`AssetLaw`](crate::AssetLaw), whose approximation is fixed at today's state.
+    /// that under the [`AssetLaw`](crate::AssetLaw), whose approximation is fixed at today's state; or within 1e-8. It is 0 where
+    /// the option's time value is below 1e-6 of the forward and too uncertain to give one.
     ImpliedVol {
         /// The option's years to maturity.
         maturity: f64,
@@ -70,7 +71,7 @@ pub enum Output {
     Volatility,
     /// `√(Σ vᵢ / N)`, over the variances at the start of the step's `N` subdivisions.
     StandardisedVolatility,
-    /// `Σ √vᵢ Zᵢ / √(Σ vᵢ)`, with the subdivisions' shocks `Zᵢ`.
+    /// `Σ √vᵢ Zᵢ / √(Σ vᵢ)`, with the subdivisions' shocks `Zᵢ`. Since they move the later variances, its mean is not 0 unless `ρ` is.
     StandardisedShock,
     /// `exp(Σ J − λ E[e^J − 1] Δt) − 1`, which has the mean 0.
     JumpReturn,

@@ -1,6 +1,8 @@
 //! Each output, from the state of a tile.
 
 use jd_math::simd::{Pair, Real, Vector};
+use jd_math::special::average_decay;
+use jd_mc::Scheme;
 use jd_mc::joint::{Row, VECTORS};
 
 use super::Output;
@@ -81,7 +83,8 @@ impl State<'_> {
             _ if self.time == 0 => Row::ZERO,
             Output::StandardisedReturn => {
                 let (length, legs) = (settings.step_length, own.parts.iter().map(|part| part.leg));
-                let diffusion = self.shock_sums(legs)[0].map(|total| total * length / parts);
+                let diffusion =
+                    legs.fold(Row::ZERO, |sum, leg| plus(sum, &self.expected_integrals(leg)));
                 let mut returns = excess.last.map(|log| log - (own.drift + own.jump_mean) * length);
                 returns.update(&diffusion, |rest, variance| {
                     let total = variance + own.jump_variance * length;
@@ -93,12 +96,19 @@ impl State<'_> {
                 });
                 returns
             }
-            Output::ZScore | Output::StandardisedShock => {
-                let count = if output == Output::ZScore { own.parts.len() } else { 1 };
-                let [variances, mut shocks] =
-                    self.shock_sums(own.parts[..count].iter().map(|part| part.leg));
-                shocks.update(&variances, |shock, variance| shock / variance.sqrt());
-                shocks
+            Output::ZScore => {
+                let [mut shocks, mut variances] = [Row::ZERO; 2];
+                for sums in own.parts.iter().map(|part| &self.shocks[part.leg]) {
+                    shocks = plus(
+                        shocks,
+                        &times(sums.first_variances.map(f64::sqrt), &sums.total_shocks),
+                    );
+                    variances = plus(variances, &sums.first_variances);
+                }
+                over_root(shocks, &variances.map(|variance| variance * parts))
+            }
+            Output::StandardisedShock => {
+                over_root(self.shocks[member].weighted_shocks, &self.shocks[member].total_variances)
             }
             Output::StandardisedVolatility => self.shocks[member].total_variances.map(|total| {
                 if total > LEAST_VARIANCE.sqrt() { (total / parts).sqrt() } else { 0.0 }
@@ -125,12 +135,26 @@ impl State<'_> {
         self.walk.variances(leg).map(|variance| if variance < 0.0 { 0.0 } else { variance })
     }
 
-    /// `Σ v` and `Σ √v Z`, over the step's subdivisions and these legs.
-    fn shock_sums(&self, legs: impl Iterator<Item = usize>) -> [Row; 2] {
-        legs.map(|leg| &self.shocks[leg]).fold([Row::ZERO; 2], |[variances, shocks], sums| {
-            [plus(variances, &sums.total_variances), plus(shocks, &sums.weighted_shocks)]
+    /// The sum over the step's subdivisions of the integrated variance that the scheme expects at the start of each.
+    /// Under QE a variance of 0 does not stay there.
+    fn expected_integrals(&self, leg: usize) -> Row {
+        let (settings, model) =
+            (self.plan.joint.settings(), self.plan.layout.legs[leg].variance.fields());
+        let length = settings.step_length / settings.subdivisions as f64;
+        let memory = if settings.scheme == Scheme::Euler {
+            1.0
+        } else {
+            average_decay(model.kappa * length)
+        };
+        self.shocks[leg].total_variances.map(|total| {
+            memory * total * length + (1.0 - memory) * model.theta * settings.step_length
         })
     }
+}
+
+fn over_root(mut left: Row, right: &Row) -> Row {
+    left.update(right, |left, right| left / right.sqrt());
+    left
 }
 
 fn plus(mut left: Row, right: &Row) -> Row {

@@ -61,11 +61,19 @@ pub(super) struct ShockSums {
     variances: Row,
     pub(super) total_variances: Row,
     pub(super) weighted_shocks: Row,
+    /// At the start of the step.
+    pub(super) first_variances: Row,
+    pub(super) total_shocks: Row,
 }
 
 const FLAT: Growth = Growth { total: Row::ZERO, last: Row::ZERO };
-const NO_SHOCKS: ShockSums =
-    ShockSums { variances: Row::ZERO, total_variances: Row::ZERO, weighted_shocks: Row::ZERO };
+const NO_SHOCKS: ShockSums = ShockSums {
+    variances: Row::ZERO,
+    total_variances: Row::ZERO,
+    weighted_shocks: Row::ZERO,
+    first_variances: Row::ZERO,
+    total_shocks: Row::ZERO,
+};
 /// Stands for a variance of 0, so that shocks without any variance count equally.
 pub(super) const LEAST_VARIANCE: f64 = 1e-200;
 
@@ -111,6 +119,10 @@ impl<'a> State<'a> {
         self.counts.iter_mut().for_each(|counts| counts[0] = counts[plan.needs.counts]);
         for part in 1..=settings.subdivisions {
             self.note_variances();
+            self.shocks
+                .iter_mut()
+                .filter(|_| part == 1)
+                .for_each(|sums| sums.first_variances = sums.variances);
             self.walk.advance();
             self.note_shocks();
             if plan.needs.counts == settings.subdivisions || part == settings.subdivisions {
@@ -185,6 +197,7 @@ jd_math::vectorised!(
         for index in 0..VECTORS {
             let variance = sums.variances.vector(zero, index);
             sums.total_variances.add(zero, index, variance);
+            sums.total_shocks.add(zero, index, shocks.vector(zero, index) * sign);
             sums.weighted_shocks.add(
                 zero,
                 index,

@@ -35,8 +35,9 @@ impl Block {
 
 /// For the blocks that are made at one time. As many again may be waiting their turn.
 const BATCH_BYTES: usize = 16 << 20;
-/// The same where a batch is a single block for each thread.
-const MOST_BATCH_BYTES: usize = 512 << 20;
+/// The same where a batch is a single block for each thread, which may leave threads idle. Prepared blocks get a
+/// quarter, since their text takes about three times their room and one thread writes it.
+const MOST_BATCH_BYTES: usize = 80 << 20;
 
 impl Scenarios {
     /// One past the highest number of a trial.
@@ -105,8 +106,8 @@ impl Scenarios {
         let (bytes, threads) =
             (shape.0 * shape.1 * TILE * size_of::<f64>(), rayon::current_num_threads());
         let per_thread = (BATCH_BYTES / (bytes * threads)).clamp(1, 16);
-        let size =
-            if threads == 1 { 1 } else { (threads * per_thread).min(MOST_BATCH_BYTES / bytes) };
+        let most = MOST_BATCH_BYTES / bytes / if size_of::<T>() == 0 { 1 } else { 4 };
+        let size = if threads == 1 { 1 } else { (threads * per_thread).min(most).max(1) };
         let mut tiles = trials.start / TILE as u64..trials.end.div_ceil(TILE as u64);
         let (mut making, mut made) = (Vec::new(), Vec::<(Block, T)>::new());
         while !(tiles.is_empty() && made.is_empty()) {

@@ -97,7 +97,11 @@ impl Frozen {
     }
 
     pub(crate) fn model(self) -> Result<FrozenModel, Error> {
-        let rate = self.rate.affine().expect("the stand-in is affine");
-        Ok(JumpDiffusion::new(Composite::new(None, self.parts)?, rate.cash_law()))
+        let cash = self.cash_law();
+        Ok(JumpDiffusion::new(Composite::new(None, self.parts)?, cash))
+    }
+
+    pub(crate) fn cash_law(&self) -> CashLaw {
+        self.rate.affine().expect("the stand-in is affine").cash_law()
     }
 }

@@ -5,8 +5,8 @@ mod process;
 mod stand_in;
 
 use jd_core::{
-    Bates, CharacteristicFunction, Complex64, Cumulants, Diagnostic, MomentRange, Parameter,
-    ParameterGradient, Parameters, ShortRate,
+    Bates, CharacteristicFunction, Complex64, CompoundPoisson, Cumulants, Diagnostic, MomentRange,
+    NormalJump, Parameter, ParameterGradient, Parameters, ShortRate,
 };
 
 pub(crate) use frozen::{Frozen, FrozenModel};
@@ -88,6 +88,22 @@ impl AssetLaw {
     /// The exact law of the index over cash.
     pub(crate) fn over_cash(&self) -> Self {
         Self { rate: None, ..self.clone() }
+    }
+
+    pub(crate) fn jumps(&self) -> impl Iterator<Item = &CompoundPoisson<NormalJump>> {
+        self.parts.iter().map(Bates::jumps)
+    }
+
+    /// Of the jumps that make a hundredth or more of the variance up to `horizon`; infinite if there are none.
+    pub(crate) fn rarest_intensity(&self, horizon: f64) -> f64 {
+        let total: f64 = self.parts.iter().map(|part| part.cumulants(horizon).variance()).sum();
+        let jumps = self.jumps().filter(|jumps| jumps.cumulants(horizon).variance() > 0.01 * total);
+        jumps.map(|jumps| jumps.intensity()).fold(f64::INFINITY, f64::min)
+    }
+
+    /// That of the cash index itself.
+    pub(crate) fn of_cash(economy: &Economy, measure: Measure) -> Self {
+        Self { parts: Vec::new(), ties: Vec::new(), rate: economy.rates().model(measure).cloned() }
     }
 
     pub(crate) fn own(&self) -> &Bates {

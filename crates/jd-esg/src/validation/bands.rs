@@ -2,11 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use jd_core::{Expiry, OptionType};
+use jd_core::{CharacteristicFunction, Complex64, Expiry, OptionType};
 use jd_fourier::Pricer;
 use jd_mc::SampleMean;
-
-use crate::law::FrozenModel;
 
 /// The moments of independent samples, about the first of them, and the extremes of single trials.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +17,9 @@ pub(super) struct Tally {
 
 /// Below this, a gap is the rounding of a file or the tolerance of a price.
 const LEAST_REACH: f64 = 1e-6;
+
+/// Of the moments that bound a single trial. Higher ones would trust the schemes' far tails too much.
+pub(super) const ALL_ORDERS: [f64; 2] = [-16.0, 16.0];
 
 impl Tally {
     pub(super) const EMPTY: Self =
@@ -57,20 +58,24 @@ impl Tally {
     ///
     /// A skewed sample's error grows with its mean, so the ends come from Hall's (1992) cubic
     /// transformation. Its inward moves are not taken: a sample of heavy tails tells its skew badly.
-    pub(super) fn band(&self, reach: f64, unseen: Unseen) -> RangeInclusive<f64> {
+    pub(super) fn band(&self, reach: f64, least_error: f64, unseen: Unseen) -> RangeInclusive<f64> {
         let ([second, third], mean) = (self.central(), self.mean());
         let skew = third / (second * second.sqrt() * self.sums[0].sqrt());
         let [below, above] = [reach, -reach].map(|point| {
             let moved = 3.0 / skew * (libm::cbrt(1.0 + skew * (point - skew / 6.0)) - 1.0);
             let errors = if skew.abs() > 1e-6 { moved.abs().max(reach) } else { reach };
-            errors * mean.standard_error() + LEAST_REACH
+            (errors * mean.standard_error()).max(reach * least_error) + LEAST_REACH
         });
         mean.value() - below - unseen.too_high..=mean.value() + above + unseen.too_low
     }
 
-    /// For an index over cash with this law: the value of each tail beyond the trials drawn. A sample that
+    /// For a price over cash with this law: the value of each tail beyond the trials drawn. A sample that
     /// lacks a tail has both its mean and its error wrong, and cannot tell so itself.
-    pub(super) fn unseen_tails(&self, law: &FrozenModel, years: f64) -> Option<Unseen> {
+    pub(super) fn unseen_tails(
+        &self,
+        law: &impl CharacteristicFunction,
+        years: f64,
+    ) -> Option<Unseen> {
         /// A sample misses a tail in which it expects more samples than this only once in 20,000 runs.
         const MOST_EXPECTED: f64 = 10.0;
         let (mut pricer, expiry) =
@@ -87,6 +92,39 @@ impl Tally {
             too_low: value(OptionType::Call, self.extremes[1]).unwrap_or(0.0),
         })
     }
+
+    /// The trial nearest to being impossible under this law. Such a trial would widen its own sample's band enough
+    /// to pass. The bounds are Chernoff's, from moments well inside the law's range, which the schemes keep.
+    pub(super) fn extreme(
+        &self,
+        law: &impl CharacteristicFunction,
+        years: f64,
+        most: [f64; 2],
+    ) -> Extreme {
+        const CHANCE: f64 = 1e-12;
+        let (range, odds) = (law.moment_range(years), libm::log(self.sums[0] / CHANCE));
+        let log_bound =
+            |order: f64| (law.log_cf(Complex64::new(0.0, -order), years).re + odds) / order;
+        let orders = |last: f64| (0..12).map(move |step| last * 0.75_f64.powi(step));
+        let log_bounds = [
+            orders((0.5 * range.lower()).max(most[0])).map(log_bound).fold(-745.0, f64::max),
+            orders((0.5 + 0.5 * range.upper()).min(most[1])).map(log_bound).fold(700.0, f64::min),
+        ];
+        let [low, high] = [0, 1].map(|side| Extreme {
+            value: self.extremes[side],
+            strain: libm::log(self.extremes[side]) / log_bounds[side],
+            bounds: log_bounds.map(libm::exp),
+        });
+        if low.strain > high.strain { low } else { high }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Extreme {
+    pub(super) value: f64,
+    /// Above 1 if it is out of bounds.
+    pub(super) strain: f64,
+    pub(super) bounds: [f64; 2],
 }
 
 /// By how much a mean may be too high or too low for want of its tails.

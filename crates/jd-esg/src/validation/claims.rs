@@ -1,10 +1,14 @@
 //! The payments whose means are tested, and their prices.
 
-use jd_core::{Expiry, OptionType};
+use jd_core::{
+    BlackScholes, CharacteristicFunction, Complex64, CompoundPoisson, Expiry, NormalJump,
+    OptionType, RateDiffusion,
+};
 use jd_fourier::Pricer;
 use ndarray::ArrayView2;
 
 use super::TestKind;
+use super::bands::ALL_ORDERS;
 use crate::correlation::ReturnSums;
 use crate::law::{Frozen, FrozenModel};
 use crate::{AssetLaw, Error, Measure, Output, Scenarios};
@@ -22,6 +26,8 @@ pub(super) struct Subject {
     pub(super) name: String,
     /// Of the index over cash, whose tails tell what a sample may have missed.
     pub(super) excess_law: FrozenModel,
+    /// The jumps expected on a trial, of the rarest kind that matters to its variance.
+    pub(super) rarest_jumps: f64,
 }
 
 /// Its value is in money of today, so that its mean is `price`.
@@ -31,7 +37,22 @@ pub(super) struct Claim {
     pub(super) time: usize,
     pub(super) payment: Payment,
     pub(super) price: f64,
+    pub(super) jumps: Vec<Jumps>,
+    /// For a price that is approximate, by how much its volatility may be off; otherwise 0.
+    pub(super) leeway: f64,
 }
+
+/// One kind of jump that moves a claim. A sample with too few of them cannot tell its own error.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Jumps {
+    /// Expected on a trial.
+    pub(super) count: f64,
+    /// A bound on what they add to the claim's variance.
+    pub(super) variance: f64,
+}
+
+/// Of the volatility of the cash index. The largest errors measured are below half of this.
+const LEEWAY: f64 = 0.25;
 
 #[derive(Clone, Debug)]
 pub(super) enum Payment {
@@ -39,6 +60,14 @@ pub(super) enum Payment {
     Bond {
         column: Option<usize>,
         today: f64,
+        /// A lognormal law with the variance of its logarithm, for its tails.
+        law: BlackScholes,
+        /// The lowest and the highest order at which that law's moments bound the true ones.
+        orders: [f64; 2],
+    },
+    /// The call on the cash index at its forward.
+    CashOption {
+        discount: f64,
     },
     /// The index, times `scale` to take out its premium.
     Index {
@@ -57,7 +86,6 @@ pub(super) struct OptionTerms {
     pub(super) strike: f64,
     /// Today's bond to the maturity; `None` for a strike that grows with cash.
     discount: Option<f64>,
-    pub(super) is_exact: bool,
     /// The probability that it pays.
     pub(super) chance: f64,
     /// The place of the claim on its index.
@@ -66,6 +94,8 @@ pub(super) struct OptionTerms {
 
 /// The years of the options, beside the horizon.
 const OPTION_YEARS: [f64; 12] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0, 40.0, 50.0, 75.0];
+
+const CASH_OPTION_YEARS: [f64; 3] = [5.0, 10.0, 30.0];
 
 impl Claims {
     pub(super) fn new(scenarios: &Scenarios, strikes: &[f64]) -> Result<Self, Error> {
@@ -83,7 +113,27 @@ impl Claims {
                 .map(|asset| format!("{}.{}", asset.name(), Output::TotalReturnIndex)),
         );
 
-        let mut list = Vec::new();
+        let (mut list, cash) = (Vec::new(), AssetLaw::of_cash(economy, measure));
+        let cash_variance = |years: f64| {
+            Ok::<_, Error>(if years > 0.0 {
+                Frozen::new(&cash, years)?.cash_law().cumulants(years).variance()
+            } else {
+                0.0
+            })
+        };
+        let rate_jumps = |years: f64, variance: f64| {
+            let jumps = rates.model(measure).and_then(|model| model.jumps());
+            jumps
+                .map(|jumps| Jumps { count: jumps.intensity() * years, variance })
+                .into_iter()
+                .collect::<Vec<_>>()
+        };
+        // A square-root rate has a heavy tail of high rates, and normal jumps give a heavy tail on each side.
+        let orders = match rates.model(measure).map(|model| (model.diffusion(), model.jumps())) {
+            None | Some((RateDiffusion::Gaussian, None)) => ALL_ORDERS,
+            Some((RateDiffusion::Gaussian, Some(_))) => [-1e-9, 1.0],
+            Some(_) => [-1e-9, ALL_ORDERS[1]],
+        };
         // With a term premium, a bond over cash has no known mean.
         let has_fair_bonds = rates.model(measure) == rates.model(Measure::RiskNeutral);
         let maturities = scenarios.bond_maturities().iter().copied().filter(|_| has_fair_bonds);
@@ -91,14 +141,46 @@ impl Claims {
             let column = (maturity > 0.0).then_some(titles.len());
             titles.extend(column.map(|_| Output::BondPrice(maturity).to_string()));
             let curve = rates.expected_discounts(measure, horizon + maturity)?;
-            for time in dates() {
-                let payment =
-                    Payment::Bond { column, today: curve.discount(times[time] + maturity)? };
-                list.push(Claim { kind: TestKind::Bond, time, payment, price: 1.0 });
+            for time in column.map(|_| 0).into_iter().chain(dates()) {
+                let variance =
+                    (cash_variance(times[time] + maturity)? - cash_variance(maturity)?).max(0.0);
+                let law = BlackScholes::new((variance / times[time.max(1)]).sqrt())?;
+                let payment = Payment::Bond {
+                    column,
+                    today: curve.discount(times[time] + maturity)?,
+                    law,
+                    orders,
+                };
+                list.push(Claim {
+                    kind: TestKind::Bond,
+                    time,
+                    payment,
+                    price: 1.0,
+                    jumps: rate_jumps(times[time], variance),
+                    leeway: 0.0,
+                });
             }
         }
 
         let (curve, mut assets) = (rates.expected_discounts(measure, horizon)?, Vec::new());
+        for time in dates()
+            .filter(|&time| CASH_OPTION_YEARS.contains(&times[time]) || times[time] == horizon)
+        {
+            let payment = Payment::CashOption { discount: curve.discount(times[time])? };
+            let variance = cash_variance(times[time])?;
+            let leeway =
+                if cash.is_exact() { 0.0 } else { LEEWAY * (variance / times[time]).sqrt() };
+            // A rate that hardly moves may have a law too sharp to price, and then has no such test.
+            let price = if variance > 0.0 { at_the_forward(&cash, times[time]) } else { Some(0.0) };
+            list.extend(price.map(|price| Claim {
+                kind: TestKind::CashVol,
+                time,
+                payment,
+                price,
+                jumps: rate_jumps(times[time], variance),
+                leeway,
+            }));
+        }
         for (asset, member) in economy.asset_numbers().enumerate() {
             let (law, premium) =
                 (AssetLaw::new(economy, member, measure)?, economy.premium(member, measure));
@@ -106,12 +188,21 @@ impl Claims {
             for time in dates() {
                 let (years, index_claim) = (times[time], list.len());
                 let scale = libm::exp(-premium * years);
-                list.push(Claim {
+                let own = |jumps: &CompoundPoisson<NormalJump>| Jumps {
+                    count: jumps.intensity() * years,
+                    variance: jumps.log_cf(Complex64::new(0.0, -2.0), years).re,
+                };
+                let (payment, jumps) =
+                    (Payment::Index { asset, scale }, law.jumps().map(own).collect());
+                let index = Claim {
                     kind: TestKind::Martingale,
                     time,
-                    payment: Payment::Index { asset, scale },
+                    payment,
                     price: 1.0,
-                });
+                    jumps,
+                    leeway: 0.0,
+                };
+                list.push(index.clone());
                 if !(OPTION_YEARS.contains(&years) || years == horizon) {
                     continue;
                 }
@@ -120,24 +211,46 @@ impl Claims {
                     scale,
                     strike: 1.0,
                     discount: Some(curve.discount(years)?),
-                    is_exact: law.is_exact(),
                     chance: 0.0,
                     index_claim,
+                };
+                let variance = cash_variance(years)?;
+                let leeway = if law.is_exact() { 0.0 } else { LEEWAY * (variance / years).sqrt() };
+                let like = Claim {
+                    jumps: [index.jumps.clone(), rate_jumps(years, variance)].concat(),
+                    leeway,
+                    ..index.clone()
                 };
                 list.extend(options(
                     &terms,
                     &Frozen::new(&law, years)?.model()?,
                     strikes,
-                    (time, years),
+                    &like,
+                    years,
                 )?);
                 if !law.is_exact() {
-                    let terms = OptionTerms { discount: None, is_exact: true, ..terms };
-                    list.extend(options(&terms, &excess_law, strikes, (time, years))?);
+                    let terms = OptionTerms { discount: None, ..terms };
+                    list.extend(options(&terms, &excess_law, strikes, &index, years)?);
                 }
             }
-            assets.push(Subject { name: economy.assets()[asset].name().to_owned(), excess_law });
+            assets.push(Subject {
+                name: economy.assets()[asset].name().to_owned(),
+                excess_law,
+                rarest_jumps: law.rarest_intensity(horizon) * horizon,
+            });
         }
         Ok(Self { titles, times: times.to_vec(), assets, list })
+    }
+
+    /// The name of its asset, or the title of its bond or of cash.
+    pub(super) fn subject(&self, claim: &Claim) -> &str {
+        match &claim.payment {
+            Payment::Bond { column, .. } => &self.titles[column.unwrap_or(0)],
+            Payment::CashOption { .. } => &self.titles[0],
+            Payment::Index { asset, .. } | Payment::Option(OptionTerms { asset, .. }) => {
+                &self.assets[*asset].name
+            }
+        }
     }
 
     /// Of every claim, on one trial.
@@ -145,7 +258,8 @@ impl Claims {
         let value = |claim: &Claim| {
             let row = trial.row(claim.time);
             match &claim.payment {
-                Payment::Bond { column, today } => {
+                Payment::CashOption { discount } => (1.0 - 1.0 / (discount * row[0])).max(0.0),
+                Payment::Bond { column, today, .. } => {
                     column.map_or(1.0, |column| row[column]) / (row[0] * today)
                 }
                 Payment::Index { asset, scale } => row[1 + asset] * scale / row[0],
@@ -182,12 +296,22 @@ impl OptionTerms {
     }
 }
 
+fn at_the_forward(law: &AssetLaw, years: f64) -> Option<f64> {
+    let (law, expiry) = (Frozen::new(law, years).ok()?.cash_law(), Expiry::new(years, 1.0).ok()?);
+    Some(
+        Pricer::default().with_tolerance(1e-8).ok()?.price_strikes(&[1.0], &law, &expiry).ok()?[0]
+            .call()
+            .value(),
+    )
+}
+
 /// A claim for each strike whose option has an implied volatility.
 fn options(
     terms: &OptionTerms,
     law: &FrozenModel,
     strikes: &[f64],
-    (time, years): (usize, f64),
+    like: &Claim,
+    years: f64,
 ) -> Result<Vec<Claim>, Error> {
     let (mut pricer, expiry, mut claims) =
         (Pricer::default().with_tolerance(1e-9)?, Expiry::new(years, 1.0)?, Vec::new());
@@ -208,9 +332,9 @@ fn options(
             .value();
         claims.push(Claim {
             kind,
-            time,
             price: prices.time_value().value(),
             payment: Payment::Option(OptionTerms { chance, ..terms }),
+            ..like.clone()
         });
     }
     Ok(claims)

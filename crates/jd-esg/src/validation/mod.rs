@@ -2,6 +2,7 @@
 
 mod bands;
 mod claims;
+mod test;
 mod verdict;
 
 use std::collections::{BTreeMap, HashMap};
@@ -10,7 +11,8 @@ use std::ops::Range;
 use jd_core::Domain;
 use ndarray::{ArrayView2, Axis};
 
-pub use verdict::{Test, TestKind, Verdict};
+pub use test::{Test, TestKind};
+pub use verdict::Verdict;
 
 use bands::Tally;
 use claims::Claims;

@@ -1,14 +1,13 @@
 //! The result of a validation.
 
-use std::fmt;
 use std::ops::RangeInclusive;
 
-use jd_core::{Estimate, Expiry, OptionPrices, OptionType};
+use jd_core::OptionType;
 use rayon::prelude::*;
 
-use super::Validation;
-use super::bands::{Tally, Unseen, simultaneous_reach};
-use super::claims::{Claim, Payment};
+use super::bands::{ALL_ORDERS, Extreme, Tally, Unseen, simultaneous_reach};
+use super::claims::{Claim, Claims, Payment};
+use super::{Test, TestKind, Validation};
 use crate::correlation::correlation;
 
 /// Every test of a [`Validation`], and whether all hold together.
@@ -26,39 +25,6 @@ pub struct Verdict {
     reach: f64,
 }
 
-/// What a [`Test`] measures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum TestKind {
-    /// The mean of a bond over cash, over today's price of the same payment. It should be 1.
-    Bond,
-    /// The mean of an asset's total return index over cash, without its premium. It should be 1.
-    Martingale,
-    /// The Black volatility of the mean discounted payoff of an out-of-the-money option on that index.
-    ImpliedVol,
-    /// The same for a strike that grows with cash. Its price is exact whatever the rates do, so it stands
-    /// in where that of [`Self::ImpliedVol`] is [approximate](crate::AssetLaw).
-    ExcessImpliedVol,
-    /// The correlation of two assets' log excess returns over a step.
-    Correlation,
-}
-
-/// One estimate from the trials, beside its expected value.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Test {
-    kind: TestKind,
-    subjects: Vec<String>,
-    time: Option<f64>,
-    strike: Option<f64>,
-    expected: f64,
-    estimate: f64,
-    standard_error: f64,
-    band: RangeInclusive<f64>,
-    simultaneous_band: RangeInclusive<f64>,
-    is_decisive: bool,
-    is_exact: bool,
-}
-
 const LEVEL: f64 = 0.95;
 /// An option on which fewer samples are expected to pay has no reliable error.
 const FEWEST_PAYING: f64 = 25.0;
@@ -67,53 +33,77 @@ impl Verdict {
     pub(super) fn new(validation: &Validation) -> Self {
         let Validation { claims, correlations, tallies, groups, samples, .. } = validation;
         let is_decisive = |claim: &Claim| match &claim.payment {
-            Payment::Option(terms) => {
-                terms.is_exact && terms.chance * *samples as f64 >= FEWEST_PAYING
-            }
+            Payment::Option(terms) => terms.chance * *samples as f64 >= FEWEST_PAYING,
             _ => true,
         };
         let count =
             claims.list.iter().filter(|claim| is_decisive(claim)).count() + correlations.len();
         let reaches = |freedom| [1, count].map(|tests| simultaneous_reach(LEVEL, tests, freedom));
-        let tails = |(claim, tally): (&Claim, &Tally)| match claim.payment {
-            Payment::Index { asset, .. } => tally
-                .unseen_tails(&claims.assets[asset].excess_law, claims.times[claim.time])
-                .unwrap_or_default(),
-            _ => Unseen::default(),
+        let tails = |(claim, tally): (&Claim, &Tally)| {
+            let years = claims.times[claim.time];
+            match &claim.payment {
+                // A file may have rounded today's price.
+                Payment::Bond { .. } if claim.time == 0 => {
+                    (Unseen { too_high: 1e-3, too_low: 1e-3 }, None)
+                }
+                Payment::Bond { law, orders, .. } => (
+                    tally.unseen_tails(law, years).unwrap_or_default(),
+                    Some(tally.extreme(law, years, *orders)),
+                ),
+                Payment::Index { asset, .. } => {
+                    let law = &claims.assets[*asset].excess_law;
+                    (
+                        tally.unseen_tails(law, years).unwrap_or_default(),
+                        Some(tally.extreme(law, years, ALL_ORDERS)),
+                    )
+                }
+                _ => Default::default(),
+            }
         };
-        let unseen: Vec<Unseen> = claims.list.par_iter().zip(tallies).map(tails).collect();
+        let (unseen, extremes): (Vec<Unseen>, Vec<Option<Extreme>>) =
+            claims.list.par_iter().zip(tallies).map(tails).unzip();
 
         let [single, reach] = reaches(samples - 1);
         let test = |((claim, tally), own): ((&Claim, &Tally), &Unseen)| {
             let (mean, time) = (tally.mean(), claims.times[claim.time]);
-            let name = |asset: usize| claims.assets[asset].name.clone();
-            let (subject, unseen) = match &claim.payment {
-                Payment::Bond { column, .. } => (claims.titles[column.unwrap_or(0)].clone(), *own),
-                Payment::Index { asset, .. } => (name(*asset), *own),
+            let unseen = match &claim.payment {
                 Payment::Option(terms) => {
                     let Unseen { too_high, too_low } = unseen[terms.index_claim];
-                    let too_low =
-                        if terms.option_type() == OptionType::Call { too_low } else { too_high };
-                    (name(terms.asset), Unseen { too_high: 0.0, too_low })
+                    Unseen {
+                        too_high: 0.0,
+                        too_low: if terms.option_type() == OptionType::Call {
+                            too_low
+                        } else {
+                            too_high
+                        },
+                    }
                 }
+                _ => *own,
             };
+            let rare = claim.jumps.iter().filter(|jumps| {
+                jumps.count > 0.0 && jumps.count * (*samples as f64) < 2.0 * FEWEST_PAYING
+            });
             let test = Test {
                 kind: claim.kind,
-                subjects: vec![subject],
+                subjects: vec![claims.subject(claim).to_owned()],
                 time: Some(time),
                 strike: None,
                 expected: claim.price,
                 estimate: mean.value(),
                 standard_error: mean.standard_error(),
                 band: around(mean.value(), single * mean.standard_error()),
-                simultaneous_band: tally.band(reach, unseen),
+                simultaneous_band: tally.band(
+                    reach,
+                    (rare.map(|jumps| jumps.variance.min(1.0)).sum::<f64>() / *samples as f64)
+                        .sqrt(),
+                    unseen,
+                ),
                 is_decisive: is_decisive(claim),
-                is_exact: true,
+                is_exact: claim.leeway == 0.0,
             };
             match &claim.payment {
-                Payment::Option(terms) => {
-                    Test { is_exact: terms.is_exact, ..test }.in_vols(terms.strike, time)
-                }
+                Payment::Option(terms) => test.in_vols(terms.strike, time, claim.leeway),
+                Payment::CashOption { .. } => test.in_vols(1.0, time, claim.leeway),
                 _ => test,
             }
         };
@@ -141,10 +131,13 @@ impl Verdict {
                 standard_error,
                 band: around(estimate, single * standard_error),
                 simultaneous_band: libm::tanh(ends.0) - 1e-6..=libm::tanh(ends.1) + 1e-6,
-                is_decisive: true,
+                is_decisive: expected.pair.iter().all(|&asset| {
+                    claims.assets[asset].rarest_jumps * *samples as f64 >= FEWEST_PAYING
+                }),
                 is_exact: true,
             });
         }
+        tests.extend(extreme_tests(claims, &extremes));
         let trials = validation.seen.iter().map(|(start, end)| end - start).sum();
         Self { tests, trials, samples: *samples, unpaired: validation.waiting.len() as u64, reach }
     }
@@ -154,7 +147,7 @@ impl Verdict {
         self.tests.iter().all(|test| test.holds() || !test.is_decisive)
     }
 
-    /// The bonds, then each asset by time, then the correlations.
+    /// The bonds, then each asset by time, the correlations, and the extremes.
     pub fn tests(&self) -> &[Test] {
         &self.tests
     }
@@ -180,106 +173,34 @@ impl Verdict {
     }
 }
 
+/// One for each subject, at its worst time. `extremes` go with the claims.
+fn extreme_tests(claims: &Claims, extremes: &[Option<Extreme>]) -> Vec<Test> {
+    let found: Vec<(&Claim, Extreme)> = claims
+        .list
+        .iter()
+        .zip(extremes)
+        .filter_map(|(claim, extreme)| Some((claim, (*extreme)?)))
+        .collect();
+    let worst =
+        found.chunk_by(|left, right| claims.subject(left.0) == claims.subject(right.0)).filter_map(
+            |same| same.iter().max_by(|left, right| left.1.strain.total_cmp(&right.1.strain)),
+        );
+    let test = |&(claim, Extreme { value, bounds: [low, high], .. }): &(&Claim, Extreme)| Test {
+        kind: TestKind::Extreme,
+        subjects: vec![claims.subject(claim).to_owned()],
+        time: Some(claims.times[claim.time]),
+        strike: None,
+        expected: 1.0,
+        estimate: value,
+        standard_error: 0.0,
+        band: value / high..=value / low,
+        simultaneous_band: value / high..=value / low,
+        is_decisive: true,
+        is_exact: true,
+    };
+    worst.map(test).collect()
+}
+
 fn around(centre: f64, reach: f64) -> RangeInclusive<f64> {
     centre - reach..=centre + reach
-}
-
-impl Test {
-    /// The test of a price, in implied volatilities. A price past its bounds has the volatility 0 or infinity.
-    fn in_vols(self, strike: f64, years: f64) -> Self {
-        let vol = |price: f64| {
-            let prices = Expiry::new(years, 1.0).map(|expiry| {
-                OptionPrices::from_time_value(&expiry, strike, Estimate::new(price, 0.0))
-            });
-            let beyond = if price < 0.5 * strike.min(1.0) { 0.0 } else { f64::INFINITY };
-            prices.and_then(|prices| prices.implied_vol()).map_or(beyond, |vol| vol.value())
-        };
-        let vols = |band: &RangeInclusive<f64>| vol(*band.start())..=vol(*band.end());
-        let vega = Expiry::new(years, 1.0)
-            .and_then(|expiry| jd_core::black_vega(strike, vol(self.expected), &expiry));
-        Self {
-            strike: Some(strike),
-            expected: vol(self.expected),
-            estimate: vol(self.estimate),
-            standard_error: vega.map_or(f64::INFINITY, |vega| self.standard_error / vega),
-            band: vols(&self.band),
-            simultaneous_band: vols(&self.simultaneous_band),
-            ..self
-        }
-    }
-
-    /// What it measures.
-    pub fn kind(&self) -> TestKind {
-        self.kind
-    }
-
-    /// The asset, the two assets, or the column of the bond, which is `cash_index` for one that matures.
-    pub fn subjects(&self) -> &[String] {
-        &self.subjects
-    }
-
-    /// The time in years; `None` for a correlation.
-    pub fn time(&self) -> Option<f64> {
-        self.time
-    }
-
-    /// An option's strike, as a multiple of the forward.
-    pub fn strike(&self) -> Option<f64> {
-        self.strike
-    }
-
-    /// The model's value.
-    pub fn expected(&self) -> f64 {
-        self.expected
-    }
-
-    /// The trials' value. A volatility is infinite if the mean payoff is above any option's price.
-    pub fn estimate(&self) -> f64 {
-        self.estimate
-    }
-
-    /// Its standard error, in which an antithetic pair is one sample.
-    pub fn standard_error(&self) -> f64 {
-        self.standard_error
-    }
-
-    /// The usual 95% band of this test alone, about the estimate.
-    pub fn band(&self) -> RangeInclusive<f64> {
-        self.band.clone()
-    }
-
-    /// The band that the verdict uses.
-    pub fn simultaneous_band(&self) -> RangeInclusive<f64> {
-        self.simultaneous_band.clone()
-    }
-
-    /// Whether the expected value is inside the simultaneous band.
-    pub fn holds(&self) -> bool {
-        self.simultaneous_band.contains(&self.expected)
-    }
-
-    /// Whether the verdict counts it. It does not if the expected value is an approximation, or if under
-    /// 25 samples are expected to pay.
-    pub fn is_decisive(&self) -> bool {
-        self.is_decisive
-    }
-
-    /// Whether the expected value needs no [approximation](crate::AssetLaw). If it does, the gap to the
-    /// estimate measures that approximation.
-    pub fn is_exact(&self) -> bool {
-        self.is_exact
-    }
-}
-
-impl fmt::Display for TestKind {
-    /// As in JSON: `bond`, `martingale`, `implied_vol`, `excess_implied_vol`, `correlation`.
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Self::Bond => "bond",
-            Self::Martingale => "martingale",
-            Self::ImpliedVol => "implied_vol",
-            Self::ExcessImpliedVol => "excess_implied_vol",
-            Self::Correlation => "correlation",
-        })
-    }
 }

@@ -9,8 +9,8 @@ use jiff::civil::Date;
 use super::points::{Point, Points};
 use super::{CurveKind, RateUnit, tenor};
 use crate::error::quoted;
-use crate::table::{Column, Field, Row, Table, Unit, dates};
-use crate::{Document, Error};
+use crate::table::{Column, Field, Row, Table, Unit};
+use crate::{Account, Document, Error};
 
 const MATURITY: Field =
     Field(&["maturity", "tenor", "term", "t", "years", "year", "time", "ttm", "time_to_maturity"]);
@@ -30,7 +30,7 @@ const DISCOUNT: Field =
 const PAR: Field = Field(&["par_yield", "par_rate", "par", "swap_rate"]);
 const RATE: Field = Field(&["rate", "yield", "interest_rate", "r", "y"]);
 const DATE: Field = Field(&["date", "observation_date"]);
-const FIELDS: [Field; 8] = [MATURITY, MONTHS, DAYS, ZERO, DISCOUNT, PAR, RATE, DATE];
+pub(crate) const FIELDS: [Field; 8] = [MATURITY, MONTHS, DAYS, ZERO, DISCOUNT, PAR, RATE, DATE];
 
 pub(super) fn points(
     document: &Document,
@@ -96,7 +96,8 @@ fn by_maturity(
         (!ignored.is_empty())
             .then(|| format!("read {}, and ignored {}", values.name, list(ignored))),
     );
-    for row in points.choose_rows(table, table.column(DATE), date, &[values])? {
+    let rows = points.choose_rows(table, table.column(DATE), date, &[values])?;
+    for &row in &rows {
         let cell = table
             .text(row, times)
             .ok_or_else(|| Error::new("this row has no maturity").at_line(row.line))?;
@@ -127,6 +128,17 @@ fn by_maturity(
                 .push(format!("line {} has no {}, and was left out", row.line, values.name)),
         }
     }
+    let time_unit = match unit {
+        Some(Unit::Months) => "months",
+        Some(Unit::Days) => "days",
+        _ => "years, unless a cell has its own unit",
+    };
+    let account = account(table, rows.len(), points.points.len());
+    points.account = Some(account.with_column("maturity", times, Some(time_unit)).with_column(
+        values.field.name(),
+        values,
+        None,
+    ));
     // Curves that really reach so far have a row for every year.
     if unit.is_none()
         && points.points.len() < 30
@@ -162,7 +174,12 @@ fn by_date(
     let mut points = Points::new(kind.or(published).unwrap_or(CurveKind::Zero), None);
     points.usual_unit = published.map(|_| RateUnit::Percent);
     let values: Vec<&Column> = columns.iter().map(|(column, _)| *column).collect();
-    for row in points.choose_rows(table, table.columns().iter().find(is_date), date, &values)? {
+    let rows = points.choose_rows(table, table.columns().iter().find(is_date), date, &values)?;
+    let used = |account: Account, &(column, (years, _)): &(&Column, (f64, _))| {
+        account.with_column(&format!("year {:.4}", Readable(years)), column, None)
+    };
+    points.account = Some(columns.iter().fold(account(table, rows.len(), rows.len()), used));
+    for row in rows {
         let mut empty = Vec::new();
         for &(column, (maturity, _)) in &columns {
             match table.number(row, column)? {
@@ -195,6 +212,19 @@ fn by_date(
     Ok(Some(points))
 }
 
+/// `chosen` rows have the date, and `used` of those a number.
+fn account(table: &Table, chosen: usize, used: usize) -> Account {
+    let notes = table.rows().iter().filter(|row| row.is_remark()).count();
+    table.account(
+        used,
+        [
+            ("other_date", table.rows().len() - chosen - notes),
+            ("missing_value", chosen - used),
+            ("note", notes),
+        ],
+    )
+}
+
 /// Whether one column could hold either.
 fn is_alike(one: CurveKind, other: CurveKind) -> bool {
     let family =
@@ -221,7 +251,7 @@ impl Points {
                 Err(Error::new("a date was given, but the table has no date column"))
             });
         };
-        let row_dates = dates(&rows, column)?;
+        let row_dates = table.dates(&rows, column)?;
         let has_values = |row: &Row| values.iter().any(|column| table.text(row, column).is_some());
         let dates: Vec<Date> = rows
             .iter()

@@ -10,10 +10,11 @@ use std::fmt;
 use jd_calib::CurveQuotes;
 use jd_core::Frequency;
 
-pub(crate) use points::{DOUBTFUL_RATE, IMPLAUSIBLE_RATE};
+pub(crate) use layout::FIELDS;
+pub(crate) use points::{DOUBTFUL_RATE, IMPLAUSIBLE_RATE, unit_words};
 
 use crate::table::iso_date;
-use crate::{Document, Error, Source};
+use crate::{Account, Document, Error, ReadOptions, Source};
 
 /// Reads a yield curve from a table.
 ///
@@ -68,6 +69,7 @@ pub struct CurveFile {
     quotes: CurveQuotes,
     description: String,
     date: Option<String>,
+    account: Option<Account>,
     warnings: Vec<String>,
 }
 
@@ -107,9 +109,9 @@ impl CurveReader {
     ///
     /// # Errors
     /// As [`Source::read`] and [`Self::read`]; or if a parameter is missing or invalid.
-    pub fn read_argument(&self, argument: &str) -> Result<CurveFile, Error> {
+    pub fn read_argument(&self, argument: &str, options: &ReadOptions) -> Result<CurveFile, Error> {
         if !argument.starts_with("svensson:") {
-            return self.read(&Source::from_argument(argument).read()?);
+            return self.read(&Source::from_argument(argument).read_with(options)?);
         }
         if self.kind.is_some() || self.date.is_some() {
             return Err(Error::new("Svensson's parameters take no date and no kind of curve"));
@@ -132,6 +134,11 @@ impl CurveFile {
     /// The curve's date as `2021-02-05`, if the table has dates.
     pub fn date(&self) -> Option<&str> {
         self.date.as_deref()
+    }
+
+    /// How the table was read; `None` for inline parameters.
+    pub fn account(&self) -> Option<&Account> {
+        self.account.as_ref()
     }
 
     /// What to tell the user: what was left out, and what looks doubtful.

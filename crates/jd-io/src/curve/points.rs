@@ -5,14 +5,23 @@ use jd_core::{Curve, Domain, ShortRate};
 use jd_math::text::Readable;
 
 use super::{CurveFile, CurveKind, CurveReader, RateUnit};
-use crate::Error;
 use crate::table::Reading;
+use crate::{Account, Error};
 
 /// Without a stated unit, a rate above these in size gets a warning or is refused.
 pub(crate) const DOUBTFUL_RATE: f64 = 0.2;
 pub(crate) const IMPLAUSIBLE_RATE: f64 = 0.3;
 const LEAST_FORWARD: f64 = -0.05;
 const IMPLAUSIBLE_DISCOUNT: f64 = 2.0;
+
+/// For an account.
+pub(crate) fn unit_words(is_percent: bool, is_stated: bool) -> &'static str {
+    match (is_percent, is_stated) {
+        (true, _) => "percent",
+        (false, true) => "decimal",
+        (false, false) => "taken as decimal; if not, give --unit percent",
+    }
+}
 
 pub(super) struct Points {
     kind: CurveKind,
@@ -22,6 +31,7 @@ pub(super) struct Points {
     pub(super) usual_unit: Option<RateUnit>,
     pub(super) points: Vec<Point>,
     pub(super) date: Option<String>,
+    pub(super) account: Option<Account>,
     pub(super) warnings: Vec<String>,
 }
 
@@ -39,6 +49,7 @@ impl Points {
             usual_unit: None,
             points: Vec::new(),
             date: None,
+            account: None,
             warnings: Vec::new(),
         }
     }
@@ -111,7 +122,12 @@ impl Points {
         if let Some(more @ 1..) = self.warnings.len().checked_sub(20) {
             self.warnings.splice(20.., [format!("and {more} more remarks of these kinds")]);
         }
+        let is_stated =
+            self.stated_unit.or(reader.unit).is_some() || self.kind == CurveKind::Discount;
+        let date = self.date.as_ref().map_or_else(String::new, |date| format!(" of {date}"));
+        let note = format!("curve{date}: {}s ({})", self.kind, unit_words(is_percent, is_stated));
         Ok(CurveFile {
+            account: self.account.map(|account| account.with_notes([note])),
             quotes: CurveQuotes::new(curve, &maturities)?,
             description,
             date: self.date,

@@ -52,6 +52,7 @@ pub(super) fn read(argument: &str, unit: Option<RateUnit>) -> Result<CurveFile, 
         quotes: CurveQuotes::new(curve, &maturities)?,
         description,
         date: None,
+        account: None,
         warnings: Vec::new(),
     })
 }

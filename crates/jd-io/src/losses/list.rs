@@ -4,7 +4,7 @@ use jd_core::Domain;
 
 use crate::error::quoted;
 use crate::table::{Column, Field, Row, Table, is_number, lines};
-use crate::{Document, Error};
+use crate::{Account, Document, Error};
 
 const LOSS: Field = Field(&[
     "loss",
@@ -42,6 +42,8 @@ const LABEL: Field = Field(&[
 /// A title that says how many losses a row stands for.
 const COUNT: Field = Field(&["count", "weight", "frequency", "probability"]);
 
+pub(crate) const FIELDS: [Field; 3] = [LOSS, LABEL, COUNT];
+
 /// Reads a list of losses, one to a row.
 ///
 /// The column is the one titled `loss`, `amount`, `damage` or the like, or else the only one of numbers that is no
@@ -67,6 +69,7 @@ pub struct LossFile {
     losses: Vec<f64>,
     column: String,
     missing: usize,
+    account: Account,
     warnings: Vec<String>,
 }
 
@@ -90,8 +93,8 @@ impl LossReader {
 
     fn table(&self, document: &Document) -> Result<Table, Error> {
         const PADDING: [char; 6] = [' ', '"', ',', ';', '\t', '|'];
-        let titled = |own: Option<&str>| Table::read_titled(document, &[LOSS, LABEL, COUNT], own);
-        if self.column.is_some() {
+        let titled = |own: Option<&str>| Table::read_titled(document, &FIELDS, own);
+        if self.column.is_some() || !document.options.columns.is_empty() {
             return titled(self.column.as_deref());
         }
         let opening: Vec<&str> = document
@@ -222,7 +225,19 @@ impl LossReader {
                 .column(COUNT)
                 .map(|count| format!("{} is not used: each row is one loss", quoted(&count.name))),
         );
-        Ok(LossFile { losses, column: column.name.clone(), missing: missing.len(), warnings })
+        let dropped = [
+            ("missing_value", missing.len()),
+            ("total", totals.len()),
+            ("note", table.rows().len() - rows.len()),
+        ];
+        let account = table.account(losses.len(), dropped).with_column("loss", column, None);
+        Ok(LossFile {
+            losses,
+            column: column.name.clone(),
+            missing: missing.len(),
+            account,
+            warnings,
+        })
     }
 }
 
@@ -246,6 +261,11 @@ impl LossFile {
     /// The number of rows that were left out because they have no number.
     pub fn missing(&self) -> usize {
         self.missing
+    }
+
+    /// How the file was read.
+    pub fn account(&self) -> &Account {
+        &self.account
     }
 
     /// What to tell the user: what was left out, and what looks doubtful.

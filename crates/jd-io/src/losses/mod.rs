@@ -4,12 +4,14 @@ mod frequency;
 mod list;
 mod severity;
 
-use jd_math::text::list as in_words;
+use jd_math::text::{list as in_words, suggestion};
 use serde_json::Value;
 
 pub use frequency::read_frequency;
 pub use list::{LossFile, LossReader};
 pub use severity::SeverityFile;
+
+pub(crate) use list::FIELDS;
 
 use crate::Error;
 use crate::error::quoted;
@@ -58,8 +60,9 @@ fn build<T>(spellings: &[Spelling<T>], kind: &str, mut fields: Fields) -> Result
         let mut names: Vec<_> = spellings.iter().map(|one| one.name).collect();
         names.dedup();
         return Err(Error::new(format!(
-            "unknown {kind} {}; choose from {}",
+            "unknown {kind} {}{}; choose from {}",
             quoted(name),
+            suggestion(name, &names),
             in_words(names)
         )));
     }

@@ -9,7 +9,7 @@ use super::{LossReader, Spelling, build};
 use crate::json::Fields;
 use crate::model::inline;
 use crate::stored;
-use crate::{Document, Error, Source};
+use crate::{Account, Document, Error, ReadOptions, Source};
 
 const SEVERITIES: &[Spelling<Severity>] = &[
     Spelling {
@@ -67,7 +67,7 @@ const SEVERITIES: &[Spelling<Severity>] = &[
 /// | `empirical`; `discrete` | `values`; and `probabilities` |
 ///
 /// ```
-/// let file = jd_io::SeverityFile::from_argument("gamma:shape=2,scale=3", &Default::default())?;
+/// let file = jd_io::SeverityFile::from_argument("gamma:shape=2,scale=3", &Default::default(), &Default::default())?;
 /// assert!(file.severity().mean().is_ok_and(|mean| (mean - 6.0).abs() < 1e-12));
 /// # Ok::<(), jd_io::Error>(())
 /// ```
@@ -76,6 +76,7 @@ const SEVERITIES: &[Spelling<Severity>] = &[
 pub struct SeverityFile {
     severity: Severity,
     content: Value,
+    account: Option<Account>,
     warnings: Vec<String>,
 }
 
@@ -84,7 +85,7 @@ impl From<Pareto> for SeverityFile {
         let name = if pareto.upper().is_some() { "truncated-pareto" } else { "pareto" };
         let mut content = json!({ "format": stored::FORMAT, "model": name, "alpha": pareto.alpha(), "threshold": pareto.threshold() });
         pareto.upper().into_iter().for_each(|upper| content["upper"] = upper.into());
-        Self { severity: pareto.into(), content, warnings: Vec::new() }
+        Self { severity: pareto.into(), content, account: None, warnings: Vec::new() }
     }
 }
 
@@ -94,7 +95,11 @@ impl SeverityFile {
     ///
     /// # Errors
     /// As [`Source::read`], [`Self::read`] and [`LossReader::read`].
-    pub fn from_argument(argument: &str, lists: &LossReader) -> Result<Self, Error> {
+    pub fn from_argument(
+        argument: &str,
+        lists: &LossReader,
+        options: &ReadOptions,
+    ) -> Result<Self, Error> {
         let source = Source::from_argument(argument);
         let is_named = SEVERITIES.iter().any(|one| argument.split(':').next() == Some(one.name));
         if matches!(&source, Source::Path(path) if !path.exists())
@@ -102,7 +107,7 @@ impl SeverityFile {
         {
             return Self::from_value(inline::parse(argument)?);
         }
-        let document = source.read()?;
+        let document = source.read_with(options)?;
         let names_model = |line: &str| {
             line.split_once(['=', ':'])
                 .is_some_and(|(key, _)| key.trim_matches([' ', '\t', '"', '{']) == "model")
@@ -115,7 +120,16 @@ impl SeverityFile {
         let list = lists.read(&document)?;
         let file = Self::from_value(json!({ "model": "empirical", "values": list.losses() }))
             .map_err(|error| error.in_origin(document.name()))?;
-        Ok(Self { warnings: list.warnings().to_vec(), ..file })
+        Ok(Self {
+            account: Some(list.account().clone()),
+            warnings: list.warnings().to_vec(),
+            ..file
+        })
+    }
+
+    /// How a list of losses was read; `None` for a law.
+    pub fn account(&self) -> Option<&Account> {
+        self.account.as_ref()
     }
 
     /// Reads JSON if the text starts with a brace, and TOML otherwise.
@@ -146,6 +160,7 @@ impl SeverityFile {
             .map(|(key, value)| (key.clone(), value.clone()));
         Ok(Self {
             severity,
+            account: None,
             content: [("format".to_owned(), stored::FORMAT.into())]
                 .into_iter()
                 .chain(own)

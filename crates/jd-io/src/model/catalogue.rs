@@ -10,7 +10,7 @@ use jd_core::{
     Merton, NormalJump, ParameterGradient, RealWorldRsjd, RegimeSwitching, Rsjd, ShortRate,
     ShortRateParameters, SmallJumps, TemperedStable, Truncated, VarianceGamma,
 };
-use jd_math::text::list;
+use jd_math::text::{list, suggestion};
 use jd_mc::{Dynamics, Simulable};
 
 use super::keys::{Keys, Reader};
@@ -81,8 +81,9 @@ pub(super) fn find<T>(
 ) -> Result<&'static Entry<T>, Error> {
     let wanted = name.trim().to_lowercase().replace('_', "-");
     entries.iter().find(|entry| entry.names.contains(&&*wanted)).ok_or_else(|| {
+        let guess = suggestion(&wanted, entries.iter().flat_map(|entry| entry.names));
         let names = list(entries.iter().map(|entry| entry.names[0]));
-        Error::new(format!("unknown {kind} {}; the {kind}s are {names}", quoted(name)))
+        Error::new(format!("unknown {kind} {}{guess}; the {kind}s are {names}", quoted(name)))
     })
 }
 

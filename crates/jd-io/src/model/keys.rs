@@ -1,7 +1,7 @@
 //! Reading the keys of one object of a model file, and keeping them in a standard order.
 
 use jd_core::{Parameter, Parameters};
-use jd_math::text::list;
+use jd_math::text::{list, suggestion};
 use serde_json::{Map, Value};
 
 use super::catalogue::{self, Entry};
@@ -104,7 +104,11 @@ impl Keys {
             Err(Error::new(format!("{problem}; the parameters here are {}", list(names()))))
         };
         if let Some(unknown) = self.unread.keys().find(|&key| !names().any(|name| name == key)) {
-            return refuse(format!("unknown key {}", quoted(unknown)));
+            return refuse(format!(
+                "unknown key {}{}",
+                quoted(unknown),
+                suggestion(unknown, names())
+            ));
         }
         let absent: Vec<&str> = names().filter(|name| !self.has(name)).collect();
         if !absent.is_empty() && !self.fills_defaults {

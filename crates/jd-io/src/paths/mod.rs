@@ -7,3 +7,5 @@ mod targets;
 pub use output::{weights_csv, write_paths};
 pub use payoffs::{PayoffFile, read_weights};
 pub use targets::TargetFile;
+
+pub(crate) use targets::FIELDS;

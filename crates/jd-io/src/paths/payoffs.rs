@@ -7,7 +7,7 @@ use ndarray::{Array2, ArrayView1, ArrayView2};
 
 use crate::error::quoted;
 use crate::table::{Column, Row, Table};
-use crate::{Document, Error};
+use crate::{Account, Document, Error};
 
 /// The titles of a column that only numbers the paths. Data frames leave theirs empty.
 const LABELS: [&str; 9] =
@@ -38,10 +38,16 @@ pub struct PayoffFile {
     other_names: Vec<String>,
     others: Array2<f64>,
     prior: Option<Vec<f64>>,
+    account: Account,
     warnings: Vec<String>,
 }
 
 impl PayoffFile {
+    /// How the file was read.
+    pub fn account(&self) -> &Account {
+        &self.account
+    }
+
     /// Reads the columns of `targets`, whose names may differ from the titles in case, and the rest.
     ///
     /// # Errors
@@ -85,7 +91,12 @@ impl PayoffFile {
                 ));
             }
         }
+        let account = table.account(rows.len(), [("note", table.rows().len() - rows.len())]);
         Ok(Self {
+            account: benchmarks
+                .iter()
+                .chain(&others)
+                .fold(account, |account, column| account.with_column(&column.name, column, None)),
             benchmarks: numbers(&table, &rows, &benchmarks)?,
             other_names: others.iter().map(|column| column.name.clone()).collect(),
             others: numbers(&table, &rows, &others)?,

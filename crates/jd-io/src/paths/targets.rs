@@ -7,7 +7,7 @@ use jd_math::text::list;
 
 use crate::error::quoted;
 use crate::table::{Field, Row, Table};
-use crate::{Document, Error};
+use crate::{Account, Document, Error};
 
 const NAME: Field = Field(&["name", "instrument", "benchmark", "payoff"]);
 const PRICE: Field = Field(&["price", "target", "value", "mid"]);
@@ -15,7 +15,7 @@ const SOFTNESS: Field = Field(&["softness", "w"]);
 const BID: Field = Field(&["bid"]);
 const ASK: Field = Field(&["ask", "offer"]);
 const SHIFT: Field = Field(&["shift"]);
-const FIELDS: [Field; 6] = [NAME, PRICE, SOFTNESS, BID, ASK, SHIFT];
+pub(crate) const FIELDS: [Field; 6] = [NAME, PRICE, SOFTNESS, BID, ASK, SHIFT];
 
 /// A table with one [`Target`] a row. [`PayoffFile`](crate::PayoffFile) has an example.
 ///
@@ -29,10 +29,16 @@ const FIELDS: [Field; 6] = [NAME, PRICE, SOFTNESS, BID, ASK, SHIFT];
 #[derive(Clone, Debug)]
 pub struct TargetFile {
     targets: Vec<Target>,
+    account: Account,
     warnings: Vec<String>,
 }
 
 impl TargetFile {
+    /// How the file was read.
+    pub fn account(&self) -> &Account {
+        &self.account
+    }
+
     /// Reads every row.
     ///
     /// # Errors
@@ -78,7 +84,12 @@ impl TargetFile {
         if targets.is_empty() {
             return Err(Error::new("there are no targets under the header"));
         }
-        Ok(Self { targets, warnings: document.attribute(warnings) })
+        let account = table.account(targets.len(), [("note", table.rows().len() - targets.len())]);
+        let account = table
+            .columns()
+            .iter()
+            .fold(account, |account, column| account.with_column(&column.name, column, None));
+        Ok(Self { targets, account, warnings: document.attribute(warnings) })
     }
 
     /// The targets, in the file's order.

@@ -19,6 +19,9 @@ pub(super) const DATE: Field = Field(&[
     "period_end",
     "period_ending",
     "quarter_end",
+    "fiscal_date_ending",
+    "datum",
+    "fecha",
 ]);
 pub(super) const FIRM: Field =
     Field(&["firm", "ticker", "symbol", "company", "name", "issuer", "tic"]);
@@ -30,7 +33,7 @@ pub(super) const RATE: Field = Field(&["rate", "yield", "short_rate", "interest_
 /// It marks a vendor's download.
 pub(super) const VOLUME: Field = Field(&["volume"]);
 const RETURN: Field = Field(&["return", "returns", "log_return", "log_returns", "ret"]);
-pub(super) const FIELDS: [Field; 8] = [DATE, CLOSE, ADJUSTED, PRICE, RATE, FIRM, VOLUME, RETURN];
+pub(crate) const FIELDS: [Field; 8] = [DATE, CLOSE, ADJUSTED, PRICE, RATE, FIRM, VOLUME, RETURN];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Wanted {

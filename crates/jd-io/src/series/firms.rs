@@ -7,12 +7,12 @@ use jd_credit::{BalanceSheet, EquityHistory};
 use jd_math::text::Readable;
 
 use super::columns::{ADJUSTED, DATE, FIRM, VOLUME, Wanted};
-use super::observations::{self, Entry, Observations, day_number};
+use super::observations::{self, Entry, Observations};
 use super::values::SPLIT;
 use super::{SeriesFile, SeriesReader};
 use crate::error::quoted;
-use crate::table::{Field, Table};
-use crate::{Document, Error};
+use crate::table::{Field, Table, day_number};
+use crate::{Account, Document, Error};
 
 const SHARES: Field = Field(&[
     "shares",
@@ -21,10 +21,24 @@ const SHARES: Field = Field(&[
     "number_of_shares_outstanding",
     "outstanding_shares",
     "share_count",
+    "ordinary_shares_number",
+    "common_stock_shares_outstanding",
+    "common_shares_outstanding",
+    "cshoq",
+    "csho",
 ]);
-const LIABILITIES: Field =
-    Field(&["liabilities", "total_liabilities", "liability", "total_liability"]);
+const LIABILITIES: Field = Field(&[
+    "liabilities",
+    "total_liabilities",
+    "liability",
+    "total_liability",
+    "total_liabilities_net_minority_interest",
+    "ltq",
+    "lt",
+]);
 const DEBT: Field = Field(&["debt", "total_debt"]);
+
+pub(crate) const SHEET_FIELDS: [Field; 5] = [DATE, SHARES, LIABILITIES, DEBT, FIRM];
 
 /// One firm of a table. A bad firm has an error of its own and does not affect the others.
 #[derive(Clone, Debug)]
@@ -38,6 +52,7 @@ pub struct FirmFile {
 pub struct FirmSeries {
     prices: SeriesFile,
     history: EquityHistory,
+    sheets: Account,
 }
 
 impl FirmFile {
@@ -61,11 +76,19 @@ impl FirmSeries {
         &self.prices
     }
 
+    /// How the balance sheets were read.
+    pub fn sheet_account(&self) -> &Account {
+        &self.sheets
+    }
+
     /// The equity and the liabilities on those dates.
     pub fn history(&self) -> &EquityHistory {
         &self.history
     }
 }
+
+/// Its shares and liabilities.
+type Sheet = Entry<[f64; 2]>;
 
 /// A table's rows by firm, in the order in which the firms first appear.
 struct Groups<'a> {
@@ -116,7 +139,7 @@ impl<'a> Groups<'a> {
         name: Option<&str>,
         count: usize,
         warnings: &mut Vec<String>,
-    ) -> Result<Vec<Entry<[f64; 2]>>, Error> {
+    ) -> Result<(Vec<Sheet>, Account), Error> {
         let is_alone =
             count == 1 && self.firms.len() == 1 && (name.is_none() || self.firms[0].0.is_none());
         let place =
@@ -160,7 +183,15 @@ impl<'a> Groups<'a> {
             let [before, after] = [0, 1].map(|sheet| Readable(pair[sheet].value[place]));
             Some(format!("line {}: the {name} go from {before} to {after}, and are taken to do so evenly; check for a split or a mistyped number", pair[1].line))
         }));
-        Ok(entries)
+        let account = self.table.account(entries.len(), [("repeated", rows.len() - entries.len())]);
+        let used = observations::date_column(self.table, rows)?
+            .map(|column| (column, "date"))
+            .into_iter()
+            .chain(fields);
+        Ok((
+            entries,
+            used.fold(account, |account, (column, name)| account.with_column(name, column, None)),
+        ))
     }
 }
 
@@ -187,9 +218,12 @@ impl SeriesReader {
             .check("the split factor", self.split_factor.unwrap_or(1.0))?;
         self.span()?;
         let price_table = self.table(prices).map_err(in_prices)?;
-        let sheet_table =
-            Table::read_titled(sheets, &[DATE, SHARES, LIABILITIES, DEBT, FIRM], None)
-                .map_err(in_sheets)?;
+        let sheet_table = Table::read_titled(
+            super::reshape::dates_down(sheets).as_ref().unwrap_or(sheets),
+            &SHEET_FIELDS,
+            None,
+        )
+        .map_err(in_sheets)?;
         let (by_price, by_sheet) = (
             Groups::of(&price_table).map_err(in_prices)?,
             Groups::of(&sheet_table).map_err(in_sheets)?,
@@ -206,10 +240,11 @@ impl SeriesReader {
             file.warnings.extend(by_price.warnings.iter().cloned());
             file.warnings.extend(is_download.then(|| "downloads like this adjust even `Close` for later splits, but a market value needs prices as traded; check the market value, and give --split-factor (1 if there was no split)".to_owned()));
             let mut warnings = by_sheet.warnings.clone();
-            let entries = by_sheet.sheets(name, count, &mut warnings).map_err(in_sheets)?;
+            let (entries, account) =
+                by_sheet.sheets(name, count, &mut warnings).map_err(in_sheets)?;
             warnings.extend(uncovered(&file, &entries));
             file.warnings = [prices.attribute(file.warnings), sheets.attribute(warnings)].concat();
-            let sheet = |entry: &Entry<[f64; 2]>| {
+            let sheet = |entry: &Sheet| {
                 Some(BalanceSheet {
                     day: day_number(entry.date?),
                     shares: entry.value[0],
@@ -223,7 +258,7 @@ impl SeriesReader {
                 &entries.iter().filter_map(sheet).collect::<Vec<_>>(),
             );
             let history = history.map_err(|error| in_sheets(Error::new(format!("{error}; are the shares and the liabilities in the same multiple, such as millions?"))))?;
-            Ok(FirmSeries { prices: file, history })
+            Ok(FirmSeries { prices: file, history, sheets: account })
         };
         Ok(by_price
             .firms

@@ -3,17 +3,21 @@
 mod columns;
 mod firms;
 mod observations;
+mod reshape;
 mod values;
 
 use jiff::civil::Date;
 
 pub use firms::{FirmFile, FirmSeries};
 
+pub(crate) use columns::FIELDS;
+pub(crate) use firms::SHEET_FIELDS;
+
 use columns::Wanted;
 use observations::Observations;
 
-use crate::table::{Table, iso_date};
-use crate::{Document, Error, RateUnit};
+use crate::table::{Table, day_number, iso_date};
+use crate::{Account, Document, Error, RateUnit};
 
 /// Reads one series from a table with a row for each date.
 ///
@@ -57,6 +61,7 @@ pub struct SeriesFile {
     column: String,
     is_percent: bool,
     missing: usize,
+    account: Account,
     warnings: Vec<String>,
 }
 
@@ -119,7 +124,11 @@ impl SeriesReader {
     }
 
     fn table(&self, document: &Document) -> Result<Table, Error> {
-        Table::read_titled(document, &columns::FIELDS, self.column.as_deref())
+        Table::read_titled(
+            reshape::one_header(document).as_ref().unwrap_or(document),
+            &FIELDS,
+            self.column.as_deref(),
+        )
     }
 
     fn span(&self) -> Result<[Option<Date>; 2], Error> {
@@ -157,9 +166,13 @@ impl SeriesFile {
 
     /// The steps a year that the dates show, if there are any.
     pub fn steps_per_year(&self) -> Option<f64> {
-        let days = observations::day_number(*self.dates.last()?)
-            - observations::day_number(*self.dates.first()?);
+        let days = day_number(*self.dates.last()?) - day_number(*self.dates.first()?);
         Some((self.dates.len() - 1) as f64 * 365.25 / days)
+    }
+
+    /// How the file was read.
+    pub fn account(&self) -> &Account {
+        &self.account
     }
 
     /// What to tell the user: what was left out, and what looks doubtful.

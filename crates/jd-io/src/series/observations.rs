@@ -5,7 +5,7 @@ use jiff::civil::Date;
 
 use super::columns::DATE;
 use crate::Error;
-use crate::table::{Row, Table, dates, lines};
+use crate::table::{Column, Row, Table, day_number, lines};
 
 /// Rows with their dates, which are none if the table has no such column.
 pub(super) struct Observations<'a> {
@@ -21,20 +21,19 @@ pub(super) struct Entry<T> {
     pub(super) value: T,
 }
 
-/// Calendar days from 1970.
-pub(super) fn day_number(date: Date) -> f64 {
-    date.duration_since(Date::constant(1970, 1, 1)).as_secs_f64() / 86_400.0
-}
-
-pub(super) fn dates_of(table: &Table, rows: &[&Row]) -> Result<Vec<Date>, Error> {
-    if let Some(column) = table.only(DATE)? {
-        return dates(rows, column);
-    }
+pub(super) fn date_column<'a>(
+    table: &'a Table,
+    rows: &[&Row],
+) -> Result<Option<&'a Column>, Error> {
     // A data frame's index has no title, or one of the user's.
     let first = table.columns().first().filter(|_| table.columns().len() > 1);
     let is_dated =
-        |column: &_| rows.iter().take(1).any(|&row| crate::table::is_date(row.cell(column)));
-    first.filter(|column| is_dated(column)).map_or(Ok(Vec::new()), |column| dates(rows, column))
+        |column: &&Column| rows.iter().take(1).any(|&row| crate::table::is_date(row.cell(column)));
+    Ok(table.only(DATE)?.or(first.filter(is_dated)))
+}
+
+pub(super) fn dates_of(table: &Table, rows: &[&Row]) -> Result<Vec<Date>, Error> {
+    date_column(table, rows)?.map_or(Ok(Vec::new()), |column| table.dates(rows, column))
 }
 
 /// Sorts by date, and keeps one of the entries that share a date and agree.

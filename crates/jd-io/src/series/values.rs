@@ -6,7 +6,7 @@ use jd_math::text::Readable;
 use super::columns::{self, RATE, Wanted};
 use super::observations::{self, Entry, Observations};
 use super::{SeriesFile, SeriesReader};
-use crate::curve::{DOUBTFUL_RATE, IMPLAUSIBLE_RATE};
+use crate::curve::{DOUBTFUL_RATE, IMPLAUSIBLE_RATE, unit_words};
 use crate::error::quoted;
 use crate::table::{Column, Reading, Table, Unit, lines};
 use crate::{Error, RateUnit};
@@ -63,6 +63,7 @@ impl SeriesReader {
             .filter(|entry| is_chosen(entry.date))
             .map(checked)
             .collect::<Result<Vec<_>, Error>>()?;
+        let chosen = entries.len();
         observations::put_in_order(&mut entries, &mut warnings)?;
         if entries.len() < 2 {
             let span = if from.or(to).is_some() { " between those dates" } else { "" };
@@ -79,6 +80,28 @@ impl SeriesReader {
             "there is no column of dates, so the rows are taken as oldest first".to_owned()
         }));
         warnings.extend(split(&entries).filter(|_| wanted != Wanted::Rates));
+        let dropped = [
+            ("missing_value", missing.len()),
+            ("repeated", chosen - entries.len()),
+            ("outside_dates", rows.len() - chosen - missing.len()),
+            ("note", table.rows().iter().filter(|row| row.is_remark()).count()),
+        ];
+        let (meaning, unit) = match wanted {
+            Wanted::Rates => {
+                ("rate", Some(unit_words(is_percent, self.unit.is_some() || column.unit.is_some())))
+            }
+            _ => ("price", None),
+        };
+        let account = observations::date_column(table, &rows)?
+            .into_iter()
+            .fold(table.account(entries.len(), dropped), |account, own| {
+                account.with_column("date", own, None)
+            });
+        let span = dates
+            .first()
+            .zip(dates.last())
+            .map(|(first, last)| format!("dates: {first} to {last}"));
+        let account = account.with_column(meaning, column, unit).with_notes(span);
         let values = entries.iter().map(|entry| entry.value).collect();
         Ok(SeriesFile {
             values,
@@ -86,6 +109,7 @@ impl SeriesReader {
             column: column.name.clone(),
             is_percent,
             missing: missing.len(),
+            account,
             warnings,
         })
     }

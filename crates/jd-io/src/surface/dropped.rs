@@ -10,8 +10,12 @@ pub enum DropReason {
     MissingValue,
     /// The row is a comment or a footnote.
     Note,
-    /// The maturity is 0.
+    /// The maturity is 0, or the expiry is not after the quote date.
     Expired,
+    /// The table has several quote dates, and another was chosen.
+    OtherDate,
+    /// Another root was chosen, or has more rows at this expiry.
+    OtherRoot,
     /// The weight is 0.
     ZeroWeight,
     /// The price is below the discounted intrinsic value.
@@ -26,6 +30,8 @@ pub enum DropReason {
     NoBid,
     /// The bid is above the ask.
     Crossed,
+    /// The price is out of order with those of the strikes beside it.
+    Stale,
     /// Neither put-call parity nor a spot gives the expiry a forward.
     NoForward,
 }
@@ -37,6 +43,8 @@ impl DropReason {
             Self::MissingValue => "missing_value",
             Self::Note => "note",
             Self::Expired => "expired",
+            Self::OtherDate => "other_date",
+            Self::OtherRoot => "other_root",
             Self::ZeroWeight => "zero_weight",
             Self::BelowLowerBound => "below_lower_bound",
             Self::AboveUpperBound => "above_upper_bound",
@@ -44,6 +52,7 @@ impl DropReason {
             Self::InTheMoney => "in_the_money",
             Self::NoBid => "no_bid",
             Self::Crossed => "crossed",
+            Self::Stale => "stale",
             Self::NoForward => "no_forward",
         }
     }
@@ -79,11 +88,18 @@ pub(super) fn summary(dropped: &[DroppedRow]) -> impl Iterator<Item = String> {
     const LISTED: usize = 10;
     let mut by_reason = BTreeMap::<_, Vec<_>>::new();
     // Half of any chain is in the money, and its far ends have no bid: those are only counted.
-    let remarkable = dropped
-        .iter()
-        .filter(|row| !matches!(row.reason, DropReason::InTheMoney | DropReason::NoBid));
+    let remarkable = dropped.iter().filter(|row| {
+        !matches!(
+            row.reason,
+            DropReason::InTheMoney
+                | DropReason::NoBid
+                | DropReason::OtherDate
+                | DropReason::OtherRoot
+        )
+    });
     remarkable.for_each(|row| by_reason.entry(row.reason).or_default().push(row));
-    by_reason.into_values().map(|rows| {
+    by_reason.into_values().map(|mut rows| {
+        rows.dedup_by_key(|row| row.line);
         let first = format!("dropped line {}: {}", rows[0].line, rows[0].detail);
         let mut lines: Vec<String> =
             rows.iter().skip(1).take(LISTED).map(|row| row.line.to_string()).collect();

@@ -4,41 +4,22 @@ use jd_calib::Quote;
 use jd_core::{Curve, Domain, Expiry, Market, OptionType};
 use jd_math::text::list;
 
+use super::calendar::Calendar;
+use super::contract::type_of;
+use super::fields::{
+    ASK, BID, CONTRACT, DISCOUNT, DIVIDEND, FORWARD, PRICE, RATE, SPOT, STRIKE, SYMBOL, TYPE, VOL,
+    WEIGHT,
+};
+use super::listing::Listing;
+use super::scale::Scale;
 use super::{DropReason, SurfaceReader};
-use crate::Error;
+use crate::curve::unit_words;
 use crate::error::quoted;
 use crate::table::{Column, Field, Row, Table, Unit};
+use crate::{Account, Document, Error, RateUnit};
 
-pub(super) const MATURITY: Field = Field(&[
-    "maturity",
-    "t",
-    "ttm",
-    "tau",
-    "time_to_maturity",
-    "time_to_expiry",
-    "tenor",
-    "term",
-    "years",
-]);
-const DAYS: Field = Field(&["days", "dte", "days_to_expiry", "days_to_maturity"]);
-pub(super) const STRIKE: Field = Field(&["strike", "k", "strike_price"]);
-pub(super) const VOL: Field =
-    Field(&["implied_vol", "iv", "vol", "implied_volatility", "impl_vol", "volatility", "sigma"]);
-const PRICE: Field = Field(&["price", "option_price", "premium", "mid"]);
-pub(super) const BID: Field = Field(&["bid", "best_bid", "bid_price"]);
-pub(super) const ASK: Field = Field(&["ask", "offer", "best_offer", "best_ask", "ask_price"]);
-const TYPE: Field = Field(&["type", "option_type", "call_put", "put_call", "cp_flag", "cp"]);
-const SPOT: Field = Field(&["spot", "s", "s0", "spot_price", "underlying_price"]);
-const FORWARD: Field = Field(&["forward", "fwd", "forward_price"]);
-pub(super) const RATE: Field =
-    Field(&["rate", "r", "interest_rate", "risk_free_rate", "zero_rate"]);
-const DISCOUNT: Field = Field(&["discount", "discount_factor", "df"]);
-pub(super) const DIVIDEND: Field = Field(&["dividend", "q", "dividend_yield", "div_yield", "div"]);
-const WEIGHT: Field = Field(&["weight"]);
-pub(super) const FIELDS: [Field; 14] = [
-    MATURITY, DAYS, STRIKE, VOL, PRICE, BID, ASK, TYPE, SPOT, FORWARD, RATE, DISCOUNT, DIVIDEND,
-    WEIGHT,
-];
+/// A row with its place in the table.
+pub(super) type Placed<'a> = (usize, &'a Row);
 
 /// Why a row gives no quote.
 pub(super) enum Skip {
@@ -57,11 +38,17 @@ pub(super) struct Layout<'a> {
     table: &'a Table,
     given: &'a SurfaceReader,
     used: Vec<&'a Column>,
+    listing: Listing<'a>,
+    pub(super) calendar: Calendar<'a>,
+    pub(super) scale: Scale,
+    /// From above the header, where Cboe has it.
+    titled_spot: Option<f64>,
 }
 
 impl<'a> Layout<'a> {
     pub(super) fn new(
         table: &'a Table,
+        document: &Document,
         given: &'a SurfaceReader,
         warnings: &mut Vec<String>,
     ) -> Result<Self, Error> {
@@ -69,27 +56,39 @@ impl<'a> Layout<'a> {
         given.rate.map(|rate| Domain::FINITE.check("rate", rate)).transpose()?;
         given.dividend.map(|dividend| Domain::FINITE.check("dividend", dividend)).transpose()?;
 
+        let listing = Listing::of(table);
+        let (mut calendar, scale) =
+            (Calendar::new(table, document, &listing, given)?, Scale::of(table, &listing, given));
+        calendar
+            .notes
+            .extend(listing.choose_roots(given.root.as_deref(), &mut calendar.maturities)?);
+        warnings.append(&mut calendar.warnings);
+        warnings.extend(listing.american(table, &calendar.maturities));
+
         let has = |field| table.column(field).is_some();
-        let is_chain = has(BID) && has(ASK) && has(TYPE);
+        let is_chain = has(BID) && has(ASK) && !(has(VOL) || has(PRICE));
         let has_forward =
             !is_chain && has(FORWARD) && given.spot.is_none() && given.dividend.is_none();
         let is_superseded = |field| match field {
-            DAYS => has(MATURITY),
-            VOL => is_chain,
-            PRICE => is_chain || has(VOL),
+            PRICE => has(VOL),
             BID | ASK => !is_chain,
-            TYPE => has(VOL) && !is_chain,
-            SPOT => given.spot.is_some(),
+            TYPE => has(VOL),
+            SPOT => given.spot.is_some() && !scale.is_coin,
             FORWARD => !has_forward,
             RATE => given.rate.is_some() || has(DISCOUNT),
             DISCOUNT => given.rate.is_some(),
             DIVIDEND => given.dividend.is_some() || has_forward,
             _ => false,
         };
-        let columns = FIELDS.iter().filter_map(|&field| table.column(field));
-        let (superseded, used): (Vec<_>, Vec<_>) =
-            columns.partition(|column| is_superseded(column.field));
-        let layout = Self { table, given, used };
+        let fields =
+            [STRIKE, VOL, PRICE, BID, ASK, TYPE, SPOT, FORWARD, RATE, DISCOUNT, DIVIDEND, WEIGHT];
+        let (superseded, used): (Vec<_>, Vec<_>) = fields
+            .iter()
+            .filter_map(|&field| table.column(field))
+            .partition(|column| is_superseded(column.field));
+        let titled_spot = titled_spot(table, document)
+            .filter(|_| !has(SPOT) && !has(FORWARD) && given.spot.is_none());
+        let layout = Self { table, given, used, listing, calendar, scale, titled_spot };
         layout.check_complete()?;
 
         if !superseded.is_empty() {
@@ -97,9 +96,14 @@ impl<'a> Layout<'a> {
             warnings
                 .push(format!("not used, as another column or a flag takes its place: {names}"));
         }
-        if !table.unknown_titles().is_empty() {
+        // A download has many more columns than a fit needs, and its account lists them.
+        if !(table.unknown_titles().is_empty() || is_chain) {
             warnings.push(format!("ignored columns: {}", layout.unknown_titles()));
         }
+        warnings.extend(
+            (scale.is_coin && has(SPOT) && given.spot.is_some())
+                .then(|| "--spot is not used, as prices in coin come with their own".to_owned()),
+        );
         let needs_rate = !(is_chain || (has_forward && has(VOL)));
         if needs_rate && !(given.rate.is_some() || has(RATE) || has(DISCOUNT)) {
             warnings.push(
@@ -109,9 +113,67 @@ impl<'a> Layout<'a> {
         Ok(layout)
     }
 
+    pub(super) fn account(&self, account: Account) -> Account {
+        let unit = |column: &Column| match column.field {
+            VOL | RATE | DIVIDEND => {
+                let stated = self.stated_unit(column);
+                let is_marked =
+                    || self.table.rows().iter().any(|row| row.cell(column).contains('%'));
+                Some(unit_words(
+                    stated == Some(Unit::Percent) || is_marked(),
+                    stated.is_some() || column.field != VOL,
+                ))
+            }
+            BID | ASK | PRICE if self.scale.is_coin => Some("coin, at the row's underlying price"),
+            STRIKE if self.scale.is_in_thousandths => Some("thousandths"),
+            _ => None,
+        };
+        let names = [CONTRACT, SYMBOL]
+            .into_iter()
+            .filter_map(|field| self.table.column(field))
+            .filter(|_| self.is_named());
+        let columns = self
+            .calendar
+            .used
+            .iter()
+            .copied()
+            .chain(names.map(|column| ("contract", column, None)));
+        let columns = columns
+            .chain(self.used.iter().map(|&column| (column.field.name(), column, unit(column))));
+        let notes = [
+            self.titled_spot.map(|spot| format!("spot: {spot}, from above the header")),
+            (self.is_chain() && !self.table.unknown_titles().is_empty())
+                .then(|| format!("ignored: {}", self.unknown_titles())),
+        ];
+        columns
+            .fold(account, |account, (meaning, column, unit)| {
+                account.with_column(meaning, column, unit)
+            })
+            .with_notes(self.calendar.notes.iter().cloned().chain(notes.into_iter().flatten()))
+    }
+
+    fn is_named(&self) -> bool {
+        self.listing.contracts.iter().any(Option::is_some)
+    }
+
+    /// By its title, or by the caller.
+    pub(super) fn stated_unit(&self, column: &Column) -> Option<Unit> {
+        let given = match column.field {
+            VOL => self.given.vol_unit,
+            RATE | DIVIDEND => self.given.rate_unit,
+            _ => None,
+        };
+        column
+            .unit
+            .or(given
+                .map(|unit| if unit == RateUnit::Percent { Unit::Percent } else { Unit::Decimal }))
+    }
+
     fn unknown_titles(&self) -> String {
         const LISTED: usize = 12;
-        let titles = self.table.unknown_titles();
+        let mut seen = std::collections::HashSet::new();
+        let titles: Vec<_> =
+            self.table.unknown_titles().iter().filter(|&title| seen.insert(title)).collect();
         let rest = (titles.len() > LISTED).then(|| format!("{} more", titles.len() - LISTED));
         list(titles.iter().take(LISTED).map(|title| quoted(title)).chain(rest))
     }
@@ -119,14 +181,16 @@ impl<'a> Layout<'a> {
     fn check_complete(&self) -> Result<(), Error> {
         let uses = |field| self.column(field).is_some();
         let needs = [
-            (uses(MATURITY) || uses(DAYS), "a `maturity` column, in years"),
-            (uses(STRIKE), "a `strike` column"),
+            (uses(STRIKE) || self.is_named(), "a `strike` column"),
             (
-                uses(VOL) || uses(BID) || (uses(PRICE) && uses(TYPE)),
+                uses(VOL) || ((uses(BID) || uses(PRICE)) && (uses(TYPE) || self.is_named())),
                 "an `implied_vol` column (or `type` with `price`, or with `bid` and `ask`)",
             ),
             (
-                uses(SPOT) || uses(BID) || uses(FORWARD) || self.given.spot.is_some(),
+                uses(SPOT)
+                    || uses(BID)
+                    || uses(FORWARD)
+                    || self.given.spot.or(self.titled_spot).is_some(),
                 "a `spot` or `forward` column (or --spot)",
             ),
         ];
@@ -136,12 +200,15 @@ impl<'a> Layout<'a> {
             let unknown = if self.table.unknown_titles().is_empty() {
                 String::new()
             } else {
-                format!("; not recognised: {}", self.unknown_titles())
+                format!(
+                    "; not recognised: {}, which --column FIELD=TITLE can name",
+                    self.unknown_titles()
+                )
             };
             return Err(Error::new(format!("the table needs {}{unknown}", list(lacking))));
         }
         let fits = |column: &Column| match column.unit {
-            Some(Unit::Days | Unit::Months | Unit::Years) => column.field == MATURITY,
+            Some(Unit::Days | Unit::Months | Unit::Years) => false,
             Some(Unit::Percent) => [VOL, RATE, DIVIDEND, WEIGHT, DISCOUNT].contains(&column.field),
             Some(Unit::Decimal) | None => true,
         };
@@ -163,13 +230,25 @@ impl<'a> Layout<'a> {
     pub(super) fn optional(&self, row: &Row, field: Field) -> Result<Option<f64>, Skip> {
         let Some(column) = self.column(field) else { return Ok(None) };
         let reading = self.table.number(row, column)?.ok_or_else(|| missing(field))?;
-        if reading.is_percent
-            && [STRIKE, PRICE, BID, ASK, SPOT, FORWARD, MATURITY, DAYS].contains(&field)
-        {
+        if reading.is_percent && [STRIKE, PRICE, BID, ASK, SPOT, FORWARD].contains(&field) {
             return Err(Error::new(format!("{} cannot be a percentage", field.name())).into());
         }
-        let unit = if field == DAYS { Some(Unit::Days) } else { column.unit };
-        Ok(Some(reading.value / unit.map_or(1.0, Unit::per_year)))
+        Ok(Some(match field {
+            _ if self.stated_unit(column) == Some(Unit::Percent) && !reading.is_percent => {
+                reading.value / 100.0
+            }
+            BID | ASK | PRICE if self.scale.is_coin => {
+                reading.value * self.spot(row)?.ok_or_else(|| missing(SPOT))?
+            }
+            STRIKE if self.scale.is_in_thousandths => reading.value / 1000.0,
+            _ => reading.value,
+        }))
+    }
+
+    pub(super) fn strike(&self, (place, row): Placed<'_>) -> Result<f64, Skip> {
+        self.optional(row, STRIKE)?
+            .or(self.listing.contracts[place].map(|own| own.strike))
+            .ok_or_else(|| missing(STRIKE))
     }
 
     pub(super) fn required(&self, row: &Row, field: Field) -> Result<f64, Skip> {
@@ -181,13 +260,13 @@ impl<'a> Layout<'a> {
         self.column(BID).is_some()
     }
 
-    pub(super) fn quote(&self, row: &Row) -> Result<Quote, Skip> {
+    pub(super) fn quote(&self, placed @ (_, row): Placed<'_>) -> Result<Quote, Skip> {
         let (weight, expiry, strike) =
-            (self.weight(row)?, self.expiry(row)?, self.required(row, STRIKE)?);
+            (self.weight(row)?, self.expiry(placed)?, self.strike(placed)?);
         let quote = match self.optional(row, VOL)? {
             Some(vol) => Quote::from_vol(vol, strike, &expiry),
             None => Quote::from_price(
-                self.option_type(row)?,
+                self.option_type(placed)?,
                 self.required(row, PRICE)?,
                 strike,
                 &expiry,
@@ -207,17 +286,23 @@ impl<'a> Layout<'a> {
         }
     }
 
-    pub(super) fn maturity(&self, row: &Row) -> Result<f64, Skip> {
-        match self.required(row, if self.column(DAYS).is_some() { DAYS } else { MATURITY })? {
-            0.0 => Err(Skip::Drop(DropReason::Expired, "its maturity is 0".to_owned())),
-            maturity => Ok(Domain::POSITIVE.check("maturity", maturity)?),
-        }
+    pub(super) fn maturity(&self, (place, _): Placed<'_>) -> Result<f64, Skip> {
+        self.calendar.maturities[place].map_err(|reason| {
+            let detail = match reason {
+                DropReason::Expired => "it has expired",
+                DropReason::OtherDate => "it is of another date",
+                DropReason::OtherRoot => "it is of another root",
+                _ => "maturity is missing",
+            };
+            Skip::Drop(reason, detail.to_owned())
+        })
     }
 
     pub(super) fn spot(&self, row: &Row) -> Result<Option<f64>, Skip> {
         Ok(self
             .optional(row, SPOT)?
             .or(self.given.spot)
+            .or(self.titled_spot)
             .map(|spot| Domain::POSITIVE.check("spot", spot))
             .transpose()?)
     }
@@ -232,8 +317,8 @@ impl<'a> Layout<'a> {
         })
     }
 
-    fn expiry(&self, row: &Row) -> Result<Expiry, Skip> {
-        let maturity = self.maturity(row)?;
+    fn expiry(&self, placed @ (_, row): Placed<'_>) -> Result<Expiry, Skip> {
+        let maturity = self.maturity(placed)?;
         let (rates, spot) =
             (Curve::flat(self.rate(row, maturity)?.unwrap_or(0.0))?, self.spot(row)?);
         if let Some(forward) = self.optional(row, FORWARD)? {
@@ -249,17 +334,37 @@ impl<'a> Layout<'a> {
             .expiry(maturity)?)
     }
 
-    pub(super) fn option_type(&self, row: &Row) -> Result<OptionType, Skip> {
-        let cell = self
-            .column(TYPE)
-            .and_then(|column| self.table.text(row, column))
-            .ok_or_else(|| missing(TYPE))?;
-        match &*cell.to_lowercase() {
-            "call" | "c" => Ok(OptionType::Call),
-            "put" | "p" => Ok(OptionType::Put),
-            _ => Err(Error::new(format!("type must be call or put, got {}", quoted(cell))).into()),
+    pub(super) fn option_type(&self, (place, row): Placed<'_>) -> Result<OptionType, Skip> {
+        match self.column(TYPE).and_then(|column| self.table.text(row, column)) {
+            Some(cell) => Ok(type_of(cell).ok_or_else(|| {
+                Error::new(format!("type must be call or put, got {}", quoted(cell)))
+            })?),
+            None => self.listing.contracts[place]
+                .map(|own| own.option_type)
+                .ok_or_else(|| missing(TYPE)),
         }
     }
+}
+
+/// A number after `Last:` or `Spot:`; or, in Cboe's older files, that after the asset's name with its description in brackets.
+fn titled_spot(table: &Table, document: &Document) -> Option<f64> {
+    let of_line = |cells: &Vec<String>| {
+        let labelled = cells.iter().enumerate().find_map(|(place, cell)| {
+            let (label, rest) = cell.split_once([':', '=']).unwrap_or((cell, ""));
+            let number = if rest.trim().is_empty() { cells.get(place + 1)? } else { rest };
+            ["last", "spot"]
+                .contains(&&*label.trim().to_lowercase())
+                .then(|| table.loose_number(number))?
+        });
+        labelled.or_else(|| {
+            table.loose_number(
+                cells
+                    .get(1)
+                    .filter(|_| cells[0].ends_with(')') && table.column(CONTRACT).is_some())?,
+            )
+        })
+    };
+    table.preamble(document).iter().find_map(of_line).filter(|&spot| spot > 0.0)
 }
 
 fn missing(field: Field) -> Skip {

@@ -1,25 +1,35 @@
-//! The tidy surface file: one quote a row.
+//! Option quotes: tidy tables, and the chains of exchanges and vendors.
 
+mod calendar;
 mod chain;
+mod contract;
 mod dropped;
+mod fields;
 mod layout;
+mod listing;
 mod plausibility;
+mod scale;
 mod units;
+
+use std::collections::BTreeMap;
 
 use jd_calib::Surface;
 
 pub use dropped::{DropReason, DroppedRow};
 
-use layout::{FIELDS, Layout, Skip};
+pub(crate) use fields::FIELDS;
 
-use crate::table::Table;
-use crate::{Document, Error};
+use layout::{Layout, Skip};
 
-/// Reads a table with one option quote a row.
+use crate::table::Unit;
+use crate::{Account, Document, Error, RateUnit};
+
+/// Reads option quotes: a tidy table, or a chain from Cboe, yfinance, OptionMetrics or Deribit.
 ///
 /// | Column | Meaning |
 /// |---|---|
-/// | `maturity` | Years to expiry; or `days`, of which 365 make a year |
+/// | `maturity` | Years to expiry; or `days`, of which 365 make a year; or `expiry` with a quote `date` |
+/// | `contract` | A listed option's name, which can stand for its expiry, type, strike and root |
 /// | `strike` | In money |
 /// | `implied_vol` | A decimal; or `price` with `type` (`call` or `put`) |
 /// | `bid`, `ask` | With `type`, in place of either: see [`jd_calib::ChainReader`] |
@@ -35,6 +45,38 @@ pub struct SurfaceReader {
     spot: Option<f64>,
     rate: Option<f64>,
     dividend: Option<f64>,
+    date: Option<String>,
+    expiry: Option<String>,
+    root: Option<String>,
+    vol_unit: Option<RateUnit>,
+    rate_unit: Option<RateUnit>,
+    maturity_unit: Option<Unit>,
+    is_coin: Option<bool>,
+    is_in_thousandths: Option<bool>,
+}
+
+/// The unit of one kind of column in a table of quotes, where its title states none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum QuoteUnit {
+    /// Of implied volatilities.
+    Vol(RateUnit),
+    /// Of rates and dividend yields.
+    Rate(RateUnit),
+    /// Maturities are in years.
+    Years,
+    /// They are in months.
+    Months,
+    /// They are in days, of which 365 make a year.
+    Days,
+    /// Prices are in money.
+    Money,
+    /// They are fractions of the underlying price, as on Deribit.
+    Coin,
+    /// Strikes are in money.
+    WholeStrikes,
+    /// They are in thousandths, as from OptionMetrics.
+    Thousandths,
 }
 
 /// A surface, with an account of every row that is not in it.
@@ -42,6 +84,7 @@ pub struct SurfaceReader {
 pub struct SurfaceFile {
     surface: Surface,
     dropped: Vec<DroppedRow>,
+    account: Account,
     warnings: Vec<String>,
 }
 
@@ -61,6 +104,38 @@ impl SurfaceReader {
         Self { dividend: Some(dividend), ..self }
     }
 
+    /// Sets the day of the quotes, written as `2022-02-04`, in place of the file's own. Of several days in one
+    /// table, it chooses one.
+    pub fn with_date(self, date: &str) -> Self {
+        Self { date: Some(date.to_owned()), ..self }
+    }
+
+    /// Sets the expiry of a table that has none.
+    pub fn with_expiry(self, date: &str) -> Self {
+        Self { expiry: Some(date.to_owned()), ..self }
+    }
+
+    /// Keeps only the options of this root or ticker, such as `SPX` without `SPXW`.
+    pub fn with_root(self, root: &str) -> Self {
+        Self { root: Some(root.to_owned()), ..self }
+    }
+
+    /// States a unit.
+    pub fn with_unit(mut self, unit: QuoteUnit) -> Self {
+        match unit {
+            QuoteUnit::Vol(unit) => self.vol_unit = Some(unit),
+            QuoteUnit::Rate(unit) => self.rate_unit = Some(unit),
+            QuoteUnit::Years => self.maturity_unit = Some(Unit::Years),
+            QuoteUnit::Months => self.maturity_unit = Some(Unit::Months),
+            QuoteUnit::Days => self.maturity_unit = Some(Unit::Days),
+            QuoteUnit::Money | QuoteUnit::Coin => self.is_coin = Some(unit == QuoteUnit::Coin),
+            QuoteUnit::WholeStrikes | QuoteUnit::Thousandths => {
+                self.is_in_thousandths = Some(unit == QuoteUnit::Thousandths)
+            }
+        }
+        self
+    }
+
     /// Reads the quotes. A row that lacks a value, has expired, or whose price has no implied
     /// volatility is dropped and listed.
     ///
@@ -72,16 +147,16 @@ impl SurfaceReader {
     }
 
     fn read_table(&self, document: &Document) -> Result<SurfaceFile, Error> {
-        let table = Table::read(document, &FIELDS)?;
+        let table = fields::read_table(document)?;
         let mut warnings = Vec::new();
-        let layout = Layout::new(&table, self, &mut warnings)?;
+        let layout = Layout::new(&table, document, self, &mut warnings)?;
         units::check(&table, &layout, &mut warnings)?;
 
         let (mut quotes, mut dropped) = (Vec::new(), Vec::new());
         let outcomes = if layout.is_chain() {
             chain::quotes(table.rows(), &layout, self, &mut warnings)?
         } else {
-            table.rows().iter().map(|row| layout.quote(row)).collect()
+            table.rows().iter().enumerate().map(|placed| layout.quote(placed)).collect()
         };
         for (row, outcome) in table.rows().iter().zip(outcomes) {
             match outcome {
@@ -93,7 +168,11 @@ impl SurfaceReader {
             }
         }
         if quotes.is_empty() {
-            return Err(match dropped.first() {
+            let telling = dropped.iter().find(|row| row.reason == DropReason::NoForward);
+            return Err(match telling.or(dropped.first()) {
+                Some(_) if telling.is_some() => Error::new(
+                    "there is no spot, and too few calls and puts share a strike for parity to stand in; give --spot, and check the --unit of prices and strikes",
+                ),
                 Some(first) => {
                     Error::new(format!("{}; no other row is usable either", first.detail))
                         .at_line(first.line)
@@ -102,8 +181,10 @@ impl SurfaceReader {
             });
         }
         warnings.extend(dropped::summary(&dropped).chain(plausibility::warnings(&quotes)));
-        let warnings = document.attribute(warnings);
+        let (warnings, mut counts) = (document.attribute(warnings), BTreeMap::new());
+        dropped.iter().for_each(|row| *counts.entry(row.reason.key()).or_default() += 1);
         Ok(SurfaceFile {
+            account: layout.account(table.account(quotes.len(), counts)),
             surface: Surface::new(quotes.into_iter().map(|(_, quote)| quote).collect())?,
             dropped,
             warnings,
@@ -120,6 +201,11 @@ impl SurfaceFile {
     /// The rows left out, in the file's order.
     pub fn dropped(&self) -> &[DroppedRow] {
         &self.dropped
+    }
+
+    /// How the file was read.
+    pub fn account(&self) -> &Account {
+        &self.account
     }
 
     /// What to tell the user: ignored columns, assumed values and dropped rows.

@@ -1,11 +1,13 @@
 //! Quotes that are each valid but unlikely together.
 
+use std::collections::HashMap;
+
 use jd_calib::Quote;
 use jd_math::text::Readable;
 
 /// Warnings about quotes, each with its line.
 pub(super) fn warnings(quotes: &[(u64, Quote)]) -> impl Iterator<Item = String> {
-    odd_forward(quotes).into_iter().chain(odd_strikes(quotes))
+    odd_forward(quotes).into_iter().chain(odd_strikes(quotes)).chain(repeat(quotes))
 }
 
 /// The first quote whose forward is 2% from the median of its maturity.
@@ -24,6 +26,21 @@ fn odd_forward(quotes: &[(u64, Quote)]) -> Option<String> {
     let (forward, usual) = (Readable(forward), Readable(usual));
     Some(format!(
         "line {line}: the forward is {forward:.6}, but {usual:.6} on other rows of that maturity; check its spot and rate"
+    ))
+}
+
+/// The first option with a bid and an ask on two lines, as in joined snapshots.
+fn repeat(quotes: &[(u64, Quote)]) -> Option<String> {
+    let mut seen = HashMap::new();
+    let (line, earlier) =
+        quotes.iter().filter(|(_, quote)| quote.spread().is_some()).find_map(|(line, quote)| {
+            Some((
+                line,
+                seen.insert([quote.expiry().maturity(), quote.strike()].map(f64::to_bits), line)?,
+            ))
+        })?;
+    Some(format!(
+        "line {line} has the expiry and the strike of line {earlier}, and both count; if the table joins snapshots or kinds of contract, keep one"
     ))
 }
 

@@ -2,7 +2,8 @@
 
 use jd_math::text::Readable;
 
-use super::layout::{DIVIDEND, Layout, MATURITY, RATE, VOL};
+use super::fields::{DIVIDEND, MATURITY, RATE, VOL};
+use super::layout::Layout;
 use crate::Error;
 use crate::table::{Field, Table};
 
@@ -13,11 +14,11 @@ struct Rule {
     doubtful: f64,
     /// Half the values above this stop the read.
     implausible: f64,
-    /// The likely unit, the title that states it, and the title that denies it.
+    /// The likely unit, the word that states it, and the word that denies it.
     words: [&'static str; 3],
 }
 
-const PERCENT: [&str; 3] = ["a percentage", "%", "decimal"];
+const PERCENT: [&str; 3] = ["a percentage", "percent", "decimal"];
 const RULES: [Rule; 4] = [
     Rule { field: VOL, doubtful: 3.0, implausible: 3.0, words: PERCENT },
     Rule { field: RATE, doubtful: 0.25, implausible: 1.0, words: PERCENT },
@@ -36,7 +37,8 @@ pub(super) fn check(
     warnings: &mut Vec<String>,
 ) -> Result<(), Error> {
     for Rule { field, doubtful, implausible, words: [likely, stated, denied] } in RULES {
-        let Some(column) = layout.column(field).filter(|column| column.unit.is_none()) else {
+        let column = if field == MATURITY { layout.calendar.assumed } else { layout.column(field) };
+        let Some(column) = column.filter(|column| layout.stated_unit(column).is_none()) else {
             continue;
         };
         let (mut count, mut too_large, mut first_doubtful) = (0, 0, None);
@@ -51,9 +53,9 @@ pub(super) fn check(
                 .or((reading.value.abs() > doubtful).then_some((row.line, reading.value)));
         }
         let Some((line, value)) = first_doubtful else { continue };
-        let name = field.name();
+        let (name, key) = (field.name(), if field == DIVIDEND { RATE } else { field }.name());
         let problem = format!(
-            "{name} {} looks like {likely}; title the column `{name} ({stated})` if it is, or `{name} ({denied})` if not",
+            "{name} {} looks like {likely}; give --unit {key}={stated} if it is, or --unit {key}={denied} if not",
             Readable(value)
         );
         if 2 * too_large >= count {

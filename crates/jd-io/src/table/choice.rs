@@ -21,7 +21,7 @@ impl Table {
     pub(crate) fn only(&self, field: Field) -> Result<Option<&Column>, Error> {
         match self.columns().iter().filter(|column| column.field == field).collect::<Vec<_>>()[..] {
             [first, second, ..] => Err(Error::new(format!(
-                "the columns {} and {} both mean {}; rename or remove one",
+                "the columns {} and {} both mean {2}; rename one, or choose by --column {2}=TITLE",
                 quoted(&first.name),
                 quoted(&second.name),
                 field.name()

@@ -6,62 +6,20 @@ use csv::{Reader, ReaderBuilder, StringRecord, Trim};
 use jd_math::text::list;
 
 use super::number::Spelling;
-use crate::Error;
+use super::titles::{Field, Unit, is_titled, recognise};
 use crate::error::quoted;
+use crate::{Document, Error};
 
 pub(crate) const DELIMITERS: [u8; 4] = *b",;\t|";
 pub(crate) const MOST_TITLE_LINES: usize = 100;
 const LONGEST_HEADER: usize = 1 << 20;
-
-/// A quantity that a reader wants, by its own name and then its synonyms.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Field(pub(crate) &'static [&'static str]);
-
-impl Field {
-    pub(crate) const NAMED_BY_USER: Self = Self(&[""]);
-
-    pub(crate) fn name(self) -> &'static str {
-        self.0[0]
-    }
-}
-
-/// A unit that a title states after the name, as in `Implied vol (%)`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Unit {
-    Percent,
-    Decimal,
-    Years,
-    Months,
-    Days,
-}
-
-impl Unit {
-    /// What a number in this unit is divided by to give years; 1 if it is no time.
-    pub(crate) const fn per_year(self) -> f64 {
-        match self {
-            Self::Months => 12.0,
-            Self::Days => 365.0,
-            Self::Years | Self::Percent | Self::Decimal => 1.0,
-        }
-    }
-}
-
-const UNITS: [(&str, Unit); 8] = [
-    ("%", Unit::Percent),
-    ("pct", Unit::Percent),
-    ("percent", Unit::Percent),
-    ("decimal", Unit::Decimal),
-    ("years", Unit::Years),
-    ("yrs", Unit::Years),
-    ("months", Unit::Months),
-    ("days", Unit::Days),
-];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Column {
     pub(crate) field: Field,
     /// The field's own name, or else the title.
     pub(crate) name: String,
+    pub(crate) title: String,
     pub(crate) unit: Option<Unit>,
     /// Its place in the file's rows.
     pub(super) position: usize,
@@ -69,14 +27,15 @@ pub(crate) struct Column {
     pub(super) slot: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Header {
     pub(super) delimiter: u8,
     /// The offset of the next line.
     pub(super) end: usize,
     pub(super) columns: Vec<Column>,
     pub(super) unknown: Vec<String>,
-    titles: StringRecord,
-    line: u64,
+    pub(super) titles: StringRecord,
+    pub(super) line: u64,
 }
 
 pub(super) fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
@@ -90,25 +49,64 @@ pub(super) fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
 
 impl Header {
     /// The first of the opening lines that names the most fields, under the best delimiter.
-    pub(super) fn find(text: &str, fields: &[Field]) -> Result<Self, Error> {
-        let mut header = Self::best_for(text, fields).ok_or_else(|| {
-            let names = list(fields.iter().map(|field| field.name()));
-            Error::new(format!("found no header line; the columns known are {names}, separated by commas, semicolons or tabs"))
+    pub(super) fn find(document: &Document, fields: &[Field]) -> Result<Self, Error> {
+        let header = Self::best_for(document, fields).ok_or_else(|| {
+            let names = list(fields.iter().take(14).map(|field| field.name()));
+            Error::new(format!("found no header line; the columns known are {names}, separated by commas, semicolons or tabs; --column FIELD=TITLE names others"))
         })?;
+        header.check_choices(document, fields)?;
+        header.with_columns(|_, title| recognise(title, fields, &document.options))
+    }
+
+    /// `meaning` takes a title with its place.
+    pub(super) fn with_columns(
+        mut self,
+        meaning: impl Fn(usize, &str) -> Option<(Field, Option<Unit>)>,
+    ) -> Result<Self, Error> {
         for (position, title) in
-            header.titles.iter().enumerate().filter(|(_, title)| !title.is_empty())
+            self.titles.iter().enumerate().filter(|(_, title)| !title.is_empty())
         {
-            let slot = header.columns.len();
-            match recognise(title, fields) {
-                Some((field, unit)) => {
-                    let name = field.name().to_owned();
-                    header.columns.push(Column { field, name, unit, position, slot })
-                }
-                None => header.unknown.push(title.to_owned()),
+            let (slot, title) = (self.columns.len(), title.to_owned());
+            match meaning(position, &title) {
+                Some((field, unit)) => self.columns.push(Column {
+                    field,
+                    name: field.name().to_owned(),
+                    title,
+                    unit,
+                    position,
+                    slot,
+                }),
+                None => self.unknown.push(title),
             }
         }
-        header.check_distinct().map_err(|error| error.at_line(header.line))?;
-        Ok(header)
+        self.check_distinct().map_err(|error| error.at_line(self.line))?;
+        Ok(self)
+    }
+
+    /// Refuses a column that the user named for one of these fields, and that is not there.
+    pub(super) fn check_choices(&self, document: &Document, fields: &[Field]) -> Result<(), Error> {
+        let choices = &document.options.columns;
+        let is_met = |field: &str| {
+            choices.iter().any(|choice| {
+                choice.field == field
+                    && self.titles.iter().any(|title| is_titled(title, &choice.title))
+            })
+        };
+        match choices.iter().find(|choice| {
+            fields.iter().any(|field| field.name() == choice.field) && !is_met(choice.field)
+        }) {
+            Some(choice) => {
+                let titles =
+                    list(self.titles.iter().filter(|title| !title.is_empty()).take(20).map(quoted));
+                Err(Error::new(format!(
+                    "there is no column {} for {}; the columns are {titles}",
+                    quoted(&choice.title),
+                    choice.field
+                ))
+                .at_line(self.line))
+            }
+            None => Ok(()),
+        }
     }
 
     /// The same for titles that are the user's own. Every column is kept, with or without a title.
@@ -129,30 +127,39 @@ impl Header {
     /// The same for a header with any of the fields, or with the title `own`. Every column is kept
     /// under its title, and knows its field if it has one.
     pub(super) fn find_titled(
-        text: &str,
+        document: &Document,
         fields: &[Field],
         own: Option<&str>,
     ) -> Result<Self, Error> {
+        let (text, options) = (document.text(), &document.options);
         let is_known = |title: &&str| {
-            recognise(title, fields).is_some() || own.is_some_and(|own| is_titled(title, own))
+            recognise(title, fields, options).is_some()
+                || own.is_some_and(|own| is_titled(title, own))
         };
         let mut header = Self::best(text, 1, |titles| titles.iter().filter(is_known).count()).ok_or_else(|| {
             let (first, names) = (quoted(text.lines().next().unwrap_or_default()), list(fields.iter().map(|field| field.name())));
             Error::new(format!("found no header line; the columns known are {names}, and the first line is {first}"))
         })?;
+        header.check_choices(document, fields)?;
         header.keep_all()?;
         // Under a lone title, a comma belongs to a number.
         header.delimiter = if header.titles.len() == 1 { b'\t' } else { header.delimiter };
         for column in &mut header.columns {
-            (column.field, column.unit) = recognise(&column.name, fields)
+            (column.field, column.unit) = recognise(&column.name, fields, options)
                 .unwrap_or((column.field, column.name.contains('%').then_some(Unit::Percent)));
         }
         Ok(header)
     }
 
     pub(super) fn absent(field: Field) -> Self {
-        let column =
-            Column { field, name: field.name().to_owned(), unit: None, position: 0, slot: 0 };
+        let column = Column {
+            field,
+            name: field.name().to_owned(),
+            title: String::new(),
+            unit: None,
+            position: 0,
+            slot: 0,
+        };
         Self {
             delimiter: b'\t',
             end: 0,
@@ -167,6 +174,7 @@ impl Header {
         let column = |(position, title): (usize, &str)| Column {
             field: Field::NAMED_BY_USER,
             name: uncommented(title).to_owned(),
+            title: title.to_owned(),
             unit: None,
             position,
             slot: position,
@@ -176,11 +184,14 @@ impl Header {
         self.check_distinct().map_err(|error| error.at_line(self.line))
     }
 
-    pub(super) fn best_for(text: &str, fields: &[Field]) -> Option<Self> {
+    pub(super) fn best_for(document: &Document, fields: &[Field]) -> Option<Self> {
         let score = |titles: &StringRecord| {
-            titles.iter().filter(|title| recognise(title, fields).is_some()).count()
+            titles
+                .iter()
+                .filter(|title| recognise(title, fields, &document.options).is_some())
+                .count()
         };
-        Self::best(text, 2, score)
+        Self::best(document.text(), 2, score)
     }
 
     pub(super) fn best_named(text: &str, names: &[&str]) -> Option<Self> {
@@ -193,7 +204,7 @@ impl Header {
         Self::best(text, 1, score)
     }
 
-    fn best(
+    pub(super) fn best(
         text: &str,
         least_score: usize,
         score: impl Fn(&StringRecord) -> usize,
@@ -238,7 +249,7 @@ impl Header {
                     [earlier, column].map(|column| quoted(&self.titles[column.position]));
                 let name = column.name.escape_debug();
                 return Err(Error::new(format!(
-                    "the columns {first} and {second} both mean {name}; rename or remove one"
+                    "the columns {first} and {second} both mean {name}; rename one, or choose by --column {name}=TITLE"
                 )));
             }
         }
@@ -311,33 +322,4 @@ fn uncommented(title: &str) -> &str {
 /// The cells up to the last that is filled.
 fn width(record: &StringRecord) -> usize {
     record.len() - record.iter().rev().take_while(|cell| cell.is_empty()).count()
-}
-
-/// Whether a title is the one that a user asks for.
-pub(crate) fn is_titled(title: &str, wanted: &str) -> bool {
-    simplified(title) == simplified(wanted)
-}
-
-/// Titles are compared by their letters and digits, whatever the case.
-fn simplified(title: &str) -> String {
-    title
-        .chars()
-        .filter(|&c| c.is_alphanumeric() || c == '%')
-        .flat_map(char::to_lowercase)
-        .collect()
-}
-
-fn recognise(title: &str, fields: &[Field]) -> Option<(Field, Option<Unit>)> {
-    let title = simplified(title);
-    let find = |name: &str| {
-        fields.iter().copied().find(|field| {
-            field.0.iter().any(|known| known.split('_').flat_map(str::chars).eq(name.chars()))
-        })
-    };
-    find(&title).map(|field| (field, None)).or_else(|| {
-        UNITS.iter().find_map(|&(suffix, unit)| {
-            let name = title.strip_suffix(suffix)?;
-            Some((find(name).or_else(|| find(name.strip_suffix("in")?))?, Some(unit)))
-        })
-    })
 }

@@ -1,22 +1,29 @@
 //! Delimited text as people save it. Every reader of a table goes through here.
 
+mod account;
 mod choice;
 mod date;
 mod header;
 mod number;
+mod sides;
+mod titles;
 
 use csv::StringRecord;
 
+pub use account::{Account, UsedColumn};
+
 pub(crate) use choice::lines;
-pub(crate) use date::{dates, is_date, iso_date};
-pub(crate) use header::{Column, DELIMITERS, Field, MOST_TITLE_LINES, Unit, is_titled};
+pub(crate) use date::{date_in, day_number, instant, is_date, iso_date};
+pub(crate) use header::{Column, DELIMITERS, MOST_TITLE_LINES};
 pub(crate) use number::NumberStream;
+pub(crate) use sides::Sides;
+pub(crate) use titles::{Field, Unit, is_titled};
 
 use header::Header;
 use number::{DecimalMark, Spelling};
 
 use crate::error::quoted;
-use crate::{Document, Error};
+use crate::{DateOrder, Document, Error};
 
 const MOST_ROWS: usize = 1_000_000;
 
@@ -28,6 +35,10 @@ pub(crate) struct Table {
     first_gap: Option<u64>,
     /// `None` if no cell shows which mark the file uses.
     mark: Option<DecimalMark>,
+    date_order: Option<DateOrder>,
+    /// The document's name, and its encoding or sheet.
+    origin: [String; 2],
+    is_sheet: bool,
 }
 
 pub(crate) struct Row {
@@ -63,7 +74,7 @@ pub(crate) struct Reading {
 impl Table {
     /// Finds the delimiter and the header that name the most of `fields`, and reads what follows.
     pub(crate) fn read(document: &Document, fields: &[Field]) -> Result<Self, Error> {
-        Self::under(Header::find(document.text(), fields)?, document)
+        Self::under(Header::find(document, fields)?, document)
     }
 
     /// The same for a header with the most of these titles, in any case. It keeps every column.
@@ -77,7 +88,7 @@ impl Table {
         fields: &[Field],
         own: Option<&str>,
     ) -> Result<Self, Error> {
-        Self::under(Header::find_titled(document.text(), fields, own)?, document)
+        Self::under(Header::find_titled(document, fields, own)?, document)
     }
 
     /// One column of this field, with no header above it.
@@ -87,7 +98,17 @@ impl Table {
 
     /// Whether [`Self::read`] would find a header.
     pub(crate) fn has_header(document: &Document, fields: &[Field]) -> bool {
-        Header::best_for(document.text(), fields).is_some()
+        Header::best_for(document, fields).is_some()
+    }
+
+    /// The fields that it would find there.
+    pub(crate) fn fields_in(document: &Document, fields: &[Field]) -> Vec<Field> {
+        let titles =
+            Header::best_for(document, fields).map(|header| header.titles).unwrap_or_default();
+        titles
+            .iter()
+            .filter_map(|title| Some(titles::recognise(title, fields, &document.options)?.0))
+            .collect()
     }
 
     /// Whether [`Self::read_named`] would find one.
@@ -111,7 +132,10 @@ impl Table {
             }
             let is_note = (record[0].starts_with('#') && !is_missing(&record[0]))
                 || (filled == 1 && record[0].starts_with(char::is_alphabetic));
-            header.check(&record, is_note).map_err(|error| error.at_line(line))?;
+            // A sheet's cells cannot slip, and its rows end at their last filled cell.
+            if !document.is_sheet {
+                header.check(&record, is_note).map_err(|error| error.at_line(line))?;
+            }
             if rows.len() == MOST_ROWS {
                 return Err(Error::new(format!("the table is over the limit of {MOST_ROWS} rows")));
             }
@@ -123,7 +147,9 @@ impl Table {
             rows.push(Row { line, cells, is_note });
         }
         let mark = decimal_mark(&header, &rows)?;
-        Ok(Self { header, rows, first_gap, mark })
+        let (date_order, origin) =
+            (document.options.date_order, [document.name().to_owned(), document.form.clone()]);
+        Ok(Self { header, rows, first_gap, mark, date_order, origin, is_sheet: document.is_sheet })
     }
 
     pub(crate) fn rows(&self) -> &[Row] {
@@ -132,6 +158,19 @@ impl Table {
 
     pub(crate) fn column(&self, field: Field) -> Option<&Column> {
         self.header.columns.iter().find(|column| column.field == field)
+    }
+
+    /// The cells of each line above the header.
+    pub(crate) fn preamble(&self, document: &Document) -> Vec<Vec<String>> {
+        let lines = document.text().lines().take(self.header.line.saturating_sub(1) as usize);
+        let cells = |line| records(line, self.header.delimiter).next();
+        lines.filter_map(cells).map(|cells| cells.iter().map(str::to_owned).collect()).collect()
+    }
+
+    /// A number from above the header, under the table's decimal mark.
+    pub(crate) fn loose_number(&self, text: &str) -> Option<f64> {
+        let spelling = Spelling::of(text);
+        spelling.value(spelling.only_mark().or(self.mark).unwrap_or(DecimalMark::Point), false)
     }
 
     /// The line of the first row of empty cells between two others.
@@ -183,6 +222,11 @@ impl Table {
             is_percent,
         }))
     }
+}
+
+/// The cells of each line that has any.
+pub(crate) fn records(text: &str, delimiter: u8) -> impl Iterator<Item = StringRecord> {
+    header::reader(text, delimiter).into_records().flatten()
 }
 
 /// Whether a cell is a number under either decimal mark.

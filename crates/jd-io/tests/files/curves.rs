@@ -124,11 +124,17 @@ fn doubts_are_named_and_not_guessed() {
 #[test]
 fn svensson_parameters_are_read_inline() {
     let text = "svensson:beta0=4,beta1=-2,beta2=0,beta3=0,tau1=1,tau2=9";
-    assert_refused(CurveReader::default().read_argument(text), "look like percentages");
-    let file = CurveReader::default().with_unit(RateUnit::Percent).read_argument(text).unwrap();
+    assert_refused(
+        CurveReader::default().read_argument(text, &Default::default()),
+        "look like percentages",
+    );
+    let file = CurveReader::default()
+        .with_unit(RateUnit::Percent)
+        .read_argument(text, &Default::default())
+        .unwrap();
     assert!((file.quotes().zero_yields()[0] - (0.04 + 0.02 * (-1f64).exp_m1())).abs() < 1e-16);
     assert_refused(
-        CurveReader::default().read_argument("svensson:beta0=0.04"),
+        CurveReader::default().read_argument("svensson:beta0=0.04", &Default::default()),
         "no value for beta1",
     );
 }

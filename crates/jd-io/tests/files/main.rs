@@ -1,5 +1,6 @@
 //! The readers and writers, on files as people save them.
 
+mod chains;
 mod curves;
 mod losses;
 mod mangled;
@@ -9,6 +10,7 @@ mod scenario_configs;
 mod scenario_files;
 mod series;
 mod surfaces;
+mod workbooks;
 
 use jd_io::{Document, Error};
 use proptest::test_runner::{Config, RngSeed};

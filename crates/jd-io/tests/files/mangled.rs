@@ -7,7 +7,7 @@ use jd_io::{
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use crate::{curves, document, losses, models, scenario_configs, seeded, series, surfaces};
+use crate::{chains, curves, document, losses, models, scenario_configs, seeded, series, surfaces};
 
 const BATCH: &str = r#"{"id": 1, "model": {"model": "black-scholes", "sigma": 0.2}, "spot": 100, "strike": 90, "maturity": 1}"#;
 
@@ -23,7 +23,9 @@ fn mangled() -> impl Strategy<Value = Vec<u8>> {
     let edits = prop::collection::vec((any::<Index>(), 0..4usize, piece), 1..6);
     (
         select(
-            &[
+            [
+                &*chains::cboe(),
+                &*chains::deribit(),
                 surfaces::CLEAN,
                 models::JSON,
                 models::TOML,
@@ -35,7 +37,9 @@ fn mangled() -> impl Strategy<Value = Vec<u8>> {
                 losses::LIST,
                 losses::SEVERITY,
                 scenario_configs::STORED,
-            ][..],
+            ]
+            .map(str::to_owned)
+            .to_vec(),
         ),
         edits,
     )

@@ -189,6 +189,7 @@ fn no_damage_to_a_file_makes_its_reader_panic() {
         let path = folder.path().join("run").with_extension(ending);
         run.write(&path, |_| {}).unwrap();
         let clean = fs::read(&path).unwrap();
+        assert_refused(verdict_on(&run, &clean), "independent samples, got 3;");
         proptest!(seeded(), |(edits in prop::collection::vec((any::<Index>(), any::<u8>()), 1..4))| {
             let mut bytes = clean.clone();
             edits.iter().for_each(|(place, byte)| bytes[place.index(clean.len())] = *byte);

@@ -79,7 +79,7 @@ fn faults_name_their_line_and_field() {
     assert_refused(read(""), "the file is empty");
     assert_refused(read("1,2,3\n"), "found no header line");
     assert_refused(read(CLEAN.lines().next().unwrap()), "no quotes under the header");
-    assert_refused(read(b"PK\x03\x04"), "save it as CSV");
+    assert_refused(read(b"PK\x03\x04"), "save it as xlsx or CSV");
 }
 
 #[test]

@@ -120,7 +120,7 @@ fn fitted(row: &Row, name: &str, parameter: &str) -> Outcome<Comparison> {
             calibrator = calibrator.with_bounds(ours(key), row.input("lower")?..=high);
         }
     }
-    let curve = CurveReader::default().read_argument("example:treasury")?;
+    let curve = CurveReader::default().read_argument("example:treasury", &Default::default())?;
     let fit = calibrator.fit(ModelFile::named(name)?.short_rate()?, curve.quotes())?;
     let optimum = row
         .note

@@ -40,6 +40,20 @@ fn each(
 }
 
 impl Engine {
+    pub(super) fn survival(&self, amount: f64) -> Option<f64> {
+        match self {
+            Self::Grid(law) => law.survival(amount).ok().map(|chance| chance.value()),
+            Self::Simulation(years) => years.cdf(amount).ok().map(|chance| 1.0 - chance.value()),
+        }
+    }
+
+    pub(super) fn quantile(&self, level: f64) -> Option<f64> {
+        match self {
+            Self::Grid(law) => law.quantile(level).ok().map(|amount| amount.value()),
+            Self::Simulation(years) => years.quantile(level).ok().map(|amount| amount.value()),
+        }
+    }
+
     pub(super) fn answer(&self, levels: &[f64], amounts: &[f64]) -> Outcome<Answers> {
         let is_well_sampled = Cell::new(true);
         let sampled = |mean: SampleMean| {

@@ -8,12 +8,13 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use jd_actuarial::{AggregateModel, Aggregator, GridMethod, Layer, LossGrid, LossSimulator};
 use jd_core::Domain;
-use jd_io::{LossReader, SeverityFile, Source};
+use jd_io::{SeverityFile, Source};
 
 use answers::Engine;
 
 use super::losses::{amount, layer};
 use crate::arguments::number_list;
+use crate::charts;
 use crate::{Common, Failure, Outcome, output};
 
 const MOST_QUESTIONS: f64 = 10_000.0;
@@ -29,10 +30,6 @@ pub(crate) struct Aggregate {
     /// gamma:shape=,scale=, exponential:mean=, discrete:values=[],probabilities=[]; a fit's file; or a table of losses
     #[arg(long, value_name = "SPEC")]
     severity: String,
-
-    /// The title of the column to read in a table of losses
-    #[arg(long, value_name = "TITLE")]
-    column: Option<String>,
 
     /// A layer on each claim, as LIMITxsATTACHMENT or FROM..TO
     #[arg(long, value_parser = layer, allow_hyphen_values = true)]
@@ -150,10 +147,13 @@ impl Aggregate {
         }
         let count = jd_io::read_frequency(&self.frequency)
             .map_err(|error| Failure::from(error).about("--frequency"))?;
-        let lists =
-            self.column.as_deref().into_iter().fold(LossReader::default(), LossReader::with_column);
-        let file = SeverityFile::from_argument(&self.severity, &lists)
-            .map_err(|error| Failure::from(error).about("--severity"))?;
+        let file = SeverityFile::from_argument(
+            &self.severity,
+            &super::losses::loss_reader(common)?,
+            &common.tables.options()?,
+        )
+        .map_err(|error| Failure::from(error).about("--severity"))?;
+        file.account().into_iter().for_each(|account| common.note(account));
         let model =
             AggregateModel::new(count, file.severity().in_layer(self.layer.unwrap_or_default()))
                 .with_linear_part(self.linear)?
@@ -170,6 +170,19 @@ impl Aggregate {
         if let (Some(path), Engine::Grid(law)) = (&self.method.grid, &engine) {
             output::write(&grid_csv(law.grid()), Some(path))?;
         }
+        let quantiles: Vec<[f64; 2]> = self
+            .quantile
+            .iter()
+            .zip(&answers.levels)
+            .map(|(&level, [value, _])| [level, value.value()])
+            .collect();
+        common.draw(|| {
+            charts::losses::aggregate(
+                |amount| engine.survival(amount),
+                |level| engine.quantile(level),
+                &quantiles,
+            )
+        });
         report.deliver_rows(&rows, common)
     }
 }

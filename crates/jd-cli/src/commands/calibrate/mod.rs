@@ -11,8 +11,10 @@ use jd_core::{AnyModel, Parameters};
 use jd_io::{ModelFile, Source};
 
 use crate::arguments::Carry;
+use crate::charts;
 use crate::commands::fitting::{self, Constraints};
 use crate::output::Report;
+use crate::reading::{ChainFlags, UNIT_HELP};
 use crate::{Common, Failure, Outcome};
 
 #[derive(Debug, Args)]
@@ -20,8 +22,8 @@ pub(crate) struct Calibrate {
     #[arg(help = format!("The model to fit: {}", fitted_names().join(", ")))]
     name: String,
 
-    /// A table with the columns maturity, strike, implied_vol, rate and spot; or maturity, strike,
-    /// type, bid and ask
+    /// A chain from Cboe, yfinance, OptionMetrics or Deribit; or a table with the columns maturity, strike,
+    /// implied_vol, rate and spot
     quotes: OsString,
 
     /// Start from this model alone (a file, or inline), instead of from several starts. With
@@ -73,6 +75,16 @@ pub(crate) struct Calibrate {
 
     #[command(flatten)]
     carry: Carry,
+
+    /// The day of the quotes [default: the file's]
+    #[arg(long, value_name = "YYYY-MM-DD")]
+    date: Option<String>,
+
+    #[arg(long, value_delimiter = ',', help = UNIT_HELP)]
+    unit: Vec<String>,
+
+    #[command(flatten)]
+    chain: ChainFlags,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -112,7 +124,13 @@ impl Calibrate {
         let calibrator = self.calibrator(&template)?.with_seed(common.seed());
         let source = Source::from_argument(&self.quotes);
         common.protect(&source)?;
-        let quotes = self.carry.quotes(&source, self.spot)?;
+        let quotes = self.chain.read(
+            self.carry.reader(self.spot),
+            self.date.as_deref(),
+            &self.unit,
+            &source,
+            common,
+        )?;
 
         let fit = match (self.optimizer, &self.start) {
             (OptimizerName::Lm, Some(_)) if self.starts.is_none() => {
@@ -123,6 +141,12 @@ impl Calibrate {
         let fitted = template.with_values(&fit.model().values())?;
         let mut warnings = [self.carry.doubts(), quotes.warnings().to_vec()].concat();
         warnings.extend(fit.warnings().iter().map(ToString::to_string));
+        common.draw(|| {
+            charts::options::smiles(
+                fit.quotes().iter().map(|own| (own.quote(), own.model_vol())),
+                fitted.name(),
+            )
+        });
         let report = Report {
             text: report::text(&fitted, &fit, &quotes, &source),
             json: report::json(&fitted, &fit, &quotes)?,

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::firm::FirmFlags;
 use super::swap::SwapFlags;
 use crate::arguments::doubt;
+use crate::charts;
 use crate::commands::model_json;
 use crate::output::Report;
 use crate::table::{columns, measurable};
@@ -115,6 +116,7 @@ impl Passage {
             "model": model_json(&file)?, "measure": "risk-neutral", "default_point": firm.default_point(),
             "monitoring": lognormal.map_or(json!(checks), |_| json!("continuous")), "recovery": self.swap.recovery, "rows": rows,
         });
+        common.draw(|| charts::credit::swaps(&rows));
         let mut warnings = self.firm.doubts();
         warnings.extend(doubt("--barrier-growth", self.barrier_growth));
         let is_between = |maturity: &&f64| {

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::firm::FirmFlags;
 use crate::arguments::DOUBTFUL_RATE;
+use crate::charts;
 use crate::commands::{batch, model_json};
 use crate::output::Report;
 use crate::table::{columns, reliable};
@@ -46,6 +47,7 @@ impl Price {
             .try_fold(CreditPricer::default(), CreditPricer::with_tolerance)?;
         if let Some(source) = self.batch.as_ref().map(Source::from_argument) {
             common.protect(&source)?;
+            common.refuse_report("a batch")?;
             let document = source.read()?;
             let answer = |pricer: &mut CreditPricer, request: &CreditRequest| {
                 let mut row = claims_json(
@@ -105,6 +107,11 @@ impl Price {
             firm.face(),
             jd_math::text::Readable(firm.default_point())
         );
+        common.draw(|| {
+            charts::credit::term_structure(&self.firm.maturity, |maturity| {
+                pricer.value(&firm, file.model().ok()?, maturity).ok()
+            })
+        });
         let json = json!({ "model": model_json(&file)?, "measure": "risk-neutral", "default_point": firm.default_point(), "rows": rows });
         Report { text: format!("{heading}\n\n{table}"), json, warnings: self.firm.doubts() }
             .deliver_rows(&rows, common)

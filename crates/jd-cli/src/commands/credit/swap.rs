@@ -6,6 +6,7 @@ use jd_credit::{CreditDefaultSwap, SurvivalCurve};
 use serde_json::{Value, json};
 
 use crate::arguments::{doubt, number_list};
+use crate::charts;
 use crate::commands::rates::FrequencyName;
 use crate::output::Report;
 use crate::table::{columns, significant};
@@ -86,6 +87,7 @@ impl Cds {
             ["maturity", "default probability", "par spread (bp)"].map(str::to_owned).into(),
             cells,
         );
+        common.draw(|| charts::credit::swaps(&rows));
         let json = json!({ "recovery": self.swap.recovery, "rows": rows });
         Report {
             text: format!("{}\n\n{table}", self.swap.words()),

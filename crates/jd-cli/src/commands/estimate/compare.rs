@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{Estimate, Finding, kind};
+use crate::charts;
 use crate::commands::history::Form;
 use crate::output::Report;
 use crate::table::Align::{Left, Right};
@@ -38,7 +39,10 @@ pub(super) fn run(command: &Estimate, common: &Common) -> Outcome {
     let document = command.flags.read(&command.series, common)?;
     let names = match command.name.contains(',') {
         true => &command.name,
-        false if command.reader(SeriesKind::Rates)?.kind_of(&document)? == SeriesKind::Rates => {
+        false
+            if command.reader(SeriesKind::Rates, common)?.kind_of(&document)?
+                == SeriesKind::Rates =>
+        {
             OF_RATES
         }
         false => OF_PRICES,
@@ -69,7 +73,8 @@ pub(super) fn run(command: &Estimate, common: &Common) -> Outcome {
             key.escape_debug()
         )));
     }
-    let series = command.reader(kind(&files[0]))?.read(&document, kind(&files[0]))?;
+    let series = command.reader(kind(&files[0]), common)?.read(&document, kind(&files[0]))?;
+    common.note(series.account());
     let mut warnings = command.flags.warnings(&series);
     if !command.name.contains(',') && series.values().iter().any(|&rate| rate < 0.0) {
         files.retain(|file| !file.name().ends_with("cir"));
@@ -111,6 +116,13 @@ pub(super) fn run(command: &Estimate, common: &Common) -> Outcome {
     } else {
         ""
     };
+    common.draw(|| {
+        charts::history::estimate(
+            &series,
+            command.flags.steps_per_year(),
+            &found.iter().map(|own| (&own.file, &own.states)).collect::<Vec<_>>(),
+        )
+    });
     let rows: Vec<Value> = found.iter().map(row).collect();
     let fits: Vec<&Value> = found.iter().map(|finding| &finding.report.json).collect();
     let json = json!({ "series": command.flags.json(&series), "fits": fits });

@@ -13,6 +13,8 @@ use serde_json::{Value, json};
 use super::fitting;
 use super::history::{Estimated, Form, SearchFlags, SeriesFlags, regime_remark};
 use crate::arguments::UnitName;
+use crate::charts;
+use crate::charts::history::States;
 use crate::output::Report;
 use crate::table::counted;
 use crate::{Common, Failure, Outcome};
@@ -68,6 +70,7 @@ struct Finding {
     title: String,
     report: Report,
     stop_reason: StopReason,
+    states: States,
     /// Those of its warnings that are about the series, whatever the model.
     shared: Vec<String>,
 }
@@ -88,10 +91,14 @@ impl Estimate {
             return Err(Failure::bad_input("--jump-density is for jump-cir"));
         }
         let document = self.flags.read(&self.series, common)?;
-        let series = self.reader(kind(&form.file))?.read(&document, kind(&form.file))?;
+        let series = self.reader(kind(&form.file), common)?.read(&document, kind(&form.file))?;
+        common.note(series.account());
         let estimator = self.estimator(&form, |_| true)?;
-        let Finding { file, title, mut report, stop_reason, .. } =
+        let Finding { file, title, mut report, stop_reason, states, .. } =
             self.find(form, &estimator, &series)?;
+        common.draw(|| {
+            charts::history::estimate(&series, self.flags.steps_per_year(), &[(&file, &states)])
+        });
         report.text =
             format!("{title} {}\n\n{}", self.words(&series, document.name()), report.text);
         report.json["series"] = self.flags.json(&series);
@@ -104,13 +111,17 @@ impl Estimate {
             .map_err(|failure| failure.with_hints(hint))
     }
 
-    fn reader(&self, kind: SeriesKind) -> Outcome<SeriesReader> {
+    fn reader(&self, kind: SeriesKind, common: &Common) -> Outcome<SeriesReader> {
         if self.unit.is_some() && kind == SeriesKind::Prices {
             return Err(Failure::bad_input(
                 "--unit is for a series of rates, and this model takes prices",
             ));
         }
-        Ok(self.unit.into_iter().map(Into::into).fold(self.flags.reader(), SeriesReader::with_unit))
+        Ok(self
+            .unit
+            .into_iter()
+            .map(Into::into)
+            .fold(self.flags.reader(common)?, SeriesReader::with_unit))
     }
 
     fn words(&self, series: &SeriesFile, origin: &str) -> String {
@@ -186,6 +197,7 @@ impl Estimate {
             title,
             report,
             stop_reason: fit.stop_reason(),
+            states: States::of(fit),
             shared: shared.map(ToString::to_string).collect(),
         })
     }

@@ -15,10 +15,6 @@ pub(crate) struct SeriesFlags {
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     steps_per_year: Option<f64>,
 
-    /// The title of the column to read [default: close, rate and the like]
-    #[arg(long, value_name = "TITLE")]
-    column: Option<String>,
-
     /// Leave out the rows before this date
     #[arg(long, value_name = "YYYY-MM-DD")]
     from: Option<String>,
@@ -37,14 +33,14 @@ impl SeriesFlags {
         self.steps_per_year.unwrap_or(252.0)
     }
 
-    pub(crate) fn reader(&self) -> SeriesReader {
-        let reader = self
-            .column
-            .as_deref()
+    pub(crate) fn reader(&self, common: &Common) -> Outcome<SeriesReader> {
+        let reader = common
+            .tables
+            .title()?
             .into_iter()
             .fold(SeriesReader::default(), SeriesReader::with_column);
         let reader = self.from.as_deref().into_iter().fold(reader, SeriesReader::with_first_date);
-        self.to.as_deref().into_iter().fold(reader, SeriesReader::with_last_date)
+        Ok(self.to.as_deref().into_iter().fold(reader, SeriesReader::with_last_date))
     }
 
     /// Refuses outputs that would replace this input, or each other.
@@ -55,7 +51,7 @@ impl SeriesFlags {
     }
 
     pub(crate) fn read(&self, argument: &str, common: &Common) -> Outcome<Document> {
-        Ok(self.protect(argument, common)?.read()?)
+        common.read(&self.protect(argument, common)?)
     }
 
     /// The file's warnings, and one if its dates speak against the step.

@@ -80,7 +80,11 @@ impl Describe {
         let Some((alpha, threshold)) = self.alpha.zip(self.threshold) else {
             let argument = self.severity.as_deref().unwrap_or_default();
             common.protect(&Source::from_argument(argument))?;
-            let file = SeverityFile::from_argument(argument, &LossReader::default())?;
+            let file = SeverityFile::from_argument(
+                argument,
+                &LossReader::default(),
+                &common.tables.options()?,
+            )?;
             return file.pareto().ok_or_else(|| {
                 Failure::bad_input(format!(
                     "{argument} is no Pareto law; `jd pareto fit --out` writes one"

@@ -3,10 +3,11 @@
 use clap::{Args, ValueEnum};
 use jd_actuarial::{Bootstrap, FitMethod, LargeLosses, UpperPoint};
 use jd_core::Domain;
-use jd_io::{LossReader, SeverityFile, Source};
+use jd_io::{SeverityFile, Source};
 
 use super::report::Findings;
-use crate::commands::losses::amount;
+use crate::charts;
+use crate::commands::losses::{amount, loss_reader};
 use crate::output;
 use crate::{Common, Failure, Outcome};
 
@@ -26,10 +27,6 @@ pub(crate) struct Fit {
     /// A known maximum possible loss, for mle
     #[arg(long, allow_hyphen_values = true)]
     upper: Option<f64>,
-
-    /// The title of the column to read [default: loss, amount and the like]
-    #[arg(long, value_name = "TITLE")]
-    column: Option<String>,
 
     /// The number of bootstrap samples, or 0 for no intervals [default: 1999, or 199 for over 20,000 losses]
     #[arg(long, value_name = "N")]
@@ -83,13 +80,9 @@ impl Fit {
         common.protect(&source)?;
         Domain::between(0.0, 1000.0)
             .check("the number of --thresholds", self.thresholds.len() as f64)?;
-        let document = source.read()?;
-        let file = self
-            .column
-            .as_deref()
-            .into_iter()
-            .fold(LossReader::default(), LossReader::with_column)
-            .read(&document)?;
+        let document = common.read(&source)?;
+        let file = loss_reader(common)?.read(&document)?;
+        common.note(file.account());
         let losses = LargeLosses::new(file.losses(), self.threshold)
             .map_err(|error| Failure::from(error).about(document.name()))?;
         let fit = losses.fit(method)?;
@@ -130,21 +123,22 @@ impl Fit {
             uncertainty,
         };
 
+        common.draw(|| charts::losses::pareto(&losses, &fit, &findings.higher));
         let (report, severity) = (findings.report()?, SeverityFile::from(fit.pareto()));
         match common.out.as_deref() {
             Some(path) if fit.upper_point() == UpperPoint::BelowLargest => {
-                report.send(common.json, None)?;
+                report.print(common)?;
                 Err(Failure::no_answer(format!(
                     "{} was not written, as this law cannot give the largest loss; choose another --method",
                     path.display()
                 )))
             }
             Some(path) if path == "-" => {
-                output::warn(&report.warnings);
+                report.conclude(common)?;
                 output::write(&severity.to_json(), None)
             }
             out => {
-                report.send(common.json, None)?;
+                report.print(common)?;
                 Ok(out.map_or(Ok(()), |path| severity.write(path))?)
             }
         }

@@ -10,6 +10,7 @@ use crate::{Common, Outcome};
 
 pub(super) fn run(source: &Source, pricer: &Pricer, common: &Common) -> Outcome {
     common.protect(source)?;
+    common.refuse_report("a batch")?;
     let document = source.read()?;
     batch::run(
         &document,

@@ -18,6 +18,7 @@ use rows::{Job, Row};
 
 use super::model_json;
 use crate::arguments::{Carry, number_list};
+use crate::charts;
 use crate::output::Report;
 use crate::{Common, Failure, Outcome};
 
@@ -95,6 +96,7 @@ impl Price {
             .chain(job.warnings(&rows, common.wants_json()))
             .collect();
         let entries: Vec<Value> = rows.iter().map(|row| job.json(row)).collect();
+        common.draw(|| charts::options::prices(&entries));
         Report {
             text: job.text(&rows),
             json: json!({ "model": model_json(&file)?, "prices": entries }),

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use super::fit::SearchFlags;
 use super::report::Fitted;
 use super::{CurveFlags, curve};
+use crate::charts;
 use crate::output::Report;
 use crate::table::Align::{Left, Right};
 use crate::table::{Table, significant};
@@ -63,6 +64,12 @@ impl Compare {
             return Err(failures.swap_remove(0));
         }
 
+        common.draw(|| {
+            charts::rates::fits(
+                file.quotes(),
+                &fits.iter().map(|own| (own.file.name(), &own.fit)).collect::<Vec<_>>(),
+            )
+        });
         let heading = format!(
             "Four models fitted on {}s to {}",
             self.search.objective(),

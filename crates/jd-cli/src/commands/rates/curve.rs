@@ -14,17 +14,17 @@ pub(super) const HELP: &str = "A table with the columns maturity and zero_rate, 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Yield curve")]
 pub(crate) struct CurveFlags {
-    /// The curve's date, in a table with several [default: the latest]
+    /// The date of the curve, in a table with several [default: the latest]; or that of option quotes
     #[arg(long, value_name = "YYYY-MM-DD")]
-    date: Option<String>,
+    pub(crate) date: Option<String>,
 
     /// What the curve's numbers are [default: what the titles say, or else zero]
     #[arg(long, value_name = "TYPE", ignore_case = true)]
     curve_type: Option<KindName>,
 
-    /// The unit of the curve's numbers, if the file does not state it [default: decimal]
-    #[arg(long, ignore_case = true)]
-    unit: Option<UnitName>,
+    /// The unit of the numbers, if the file does not state it: percent or decimal; for option quotes, as in `jd calibrate`
+    #[arg(long, value_delimiter = ',')]
+    pub(crate) unit: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -54,7 +54,11 @@ pub(crate) struct Shifted {
 
 impl CurveFlags {
     pub(crate) fn is_used(&self) -> bool {
-        self.date.is_some() || self.curve_type.is_some() || self.unit.is_some()
+        self.date.is_some() || self.has_type() || !self.unit.is_empty()
+    }
+
+    pub(crate) fn has_type(&self) -> bool {
+        self.curve_type.is_some()
     }
 
     pub(super) fn read(&self, argument: &str, common: &Common) -> Outcome<CurveFile> {
@@ -67,15 +71,35 @@ impl CurveFlags {
             KindName::ParAnnual => CurveKind::Par(Frequency::Annual),
             KindName::ParQuarterly => CurveKind::Par(Frequency::Quarterly),
         });
-        let unit = self.unit.map(RateUnit::from);
+        let unit =
+            match &self.unit[..] {
+                [] => None,
+                words => Some(RateUnit::from(UnitName::from_str(&words.join(","), true).map_err(
+                    |_| Failure::bad_input("the --unit of a curve is percent or decimal"),
+                )?)),
+            };
         let reader = kind.into_iter().fold(CurveReader::default(), CurveReader::with_kind);
         let reader = unit.into_iter().fold(reader, CurveReader::with_unit);
-        Ok(self
+        let field = match kind {
+            Some(CurveKind::Discount) => "discount",
+            Some(CurveKind::Par(_)) => "par_yield",
+            _ => "zero_rate",
+        };
+        let options = common
+            .tables
+            .title()?
+            .into_iter()
+            .try_fold(common.tables.options()?, |options, title| {
+                options.with_column(field, title)
+            })?;
+        let file = self
             .date
             .as_deref()
             .into_iter()
             .fold(reader, CurveReader::with_date)
-            .read_argument(argument)?)
+            .read_argument(argument, &options)?;
+        file.account().into_iter().for_each(|account| common.note(account));
+        Ok(file)
     }
 
     /// The model, shifted to the curve of `--curve` if there is one.

@@ -4,9 +4,11 @@ use clap::{Args, ValueEnum};
 use jd_calib::{CurveCalibrator, CurveObjective, SimulatedObjective};
 use jd_core::Parameters;
 use jd_io::ModelFile;
+use jd_math::text::suggestion;
 
 use super::report::Fitted;
 use super::{CurveFlags, FrequencyName, curve, doubt, parabola};
+use crate::charts;
 use crate::commands::fitting::{self, Constraints};
 use crate::output::Report;
 use crate::{Common, Failure, Outcome};
@@ -113,8 +115,12 @@ impl Fit {
                     "a parabola is a plain regression on prices, and takes no flags of a search",
                 ));
             }
-            return parabola::report(&self.curve_flags.read(&self.curve, common)?, &self.curve)?
-                .deliver(common);
+            return parabola::report(
+                &self.curve_flags.read(&self.curve, common)?,
+                &self.curve,
+                common,
+            )?
+            .deliver(common);
         }
         let template = self.template()?;
         let mut calibrator = self.search.calibrator(|_| true)?;
@@ -136,6 +142,7 @@ impl Fit {
             self.search.frequency.into(),
         )?;
 
+        common.draw(|| charts::rates::fits(file.quotes(), &[(fitted.file.name(), &fitted.fit)]));
         let simulated = if self.monte_carlo { "simulated " } else { "" };
         let heading = format!(
             "{} fitted on {simulated}{}s to {}",
@@ -157,8 +164,8 @@ impl Fit {
 
     fn template(&self) -> Outcome<ModelFile> {
         let named = ModelFile::named(&self.name).ok().filter(|file| file.short_rate().is_ok()).ok_or_else(|| {
-            let name = self.name.escape_debug();
-            Failure::bad_input(format!("cannot fit `{name}` to a curve; give vasicek, cir, jump-vasicek, jump-cir, affine-jump-cir or parabola"))
+            let (name, guess) = (self.name.escape_debug(), suggestion(&self.name, ModelFile::names().filter(|&name| name != self.name).chain(["parabola"])));
+            Failure::bad_input(format!("cannot fit `{name}` to a curve{guess}; give vasicek, cir, jump-vasicek, jump-cir, affine-jump-cir or parabola"))
         })?;
         match self.start.as_deref().map(ModelFile::from_argument).transpose()? {
             Some(start) if start.name() != named.name() => Err(Failure::bad_input(format!(

@@ -5,12 +5,12 @@ use jd_io::CurveFile;
 use serde_json::{Map, json};
 
 use super::curve;
-use crate::Outcome;
 use crate::output::Report;
 use crate::table::Align::{Left, Right};
 use crate::table::{Table, labelled, significant};
+use crate::{Common, Outcome, charts};
 
-pub(super) fn report(file: &CurveFile, argument: &str) -> Outcome<Report> {
+pub(super) fn report(file: &CurveFile, argument: &str, common: &Common) -> Outcome<Report> {
     let parabola = Parabola::fit(file.quotes().maturities(), file.quotes().prices())?;
     let (coefficients, errors) = (parabola.coefficients(), parabola.errors());
     let statistics = [
@@ -49,6 +49,7 @@ pub(super) fn report(file: &CurveFile, argument: &str) -> Outcome<Report> {
     };
     let mut json = json!({ "curve": curve::json(file), "coefficients": coefficients.iter().map(entry).collect::<Map<_, _>>() });
     statistics.into_iter().for_each(|(key, value)| json[key] = value.into());
+    common.draw(|| charts::rates::parabola(file.quotes(), parabola.residuals()));
     json["residuals"] = parabola.residuals().into();
 
     let mut warnings = file.warnings().to_vec();

@@ -9,8 +9,9 @@ use serde_json::{Value, json};
 use super::instrument::InstrumentFlags;
 use super::{CurveFlags, curve};
 use crate::arguments::number_list;
+use crate::charts;
 use crate::commands::model_json;
-use crate::output::{self, Report};
+use crate::output::Report;
 use crate::table::Align::Right;
 use crate::table::{Table, reliable, rounded_up};
 use crate::{Common, Outcome};
@@ -77,6 +78,7 @@ impl Price {
             common,
         )?;
 
+        common.draw(|| charts::rates::curve(&shifted.model, horizon));
         let bonds = pricer.zero_bonds(&self.maturity, &shifted.model)?;
         let titles =
             ["maturity", "price", "zero yield", "forward rate", "yield volatility", "price error"];
@@ -92,11 +94,9 @@ impl Price {
         if let Some(instrument) = instrument {
             instrument.add_to(&mut report, &self.maturity, &pricer, &shifted.model, horizon)?;
         }
-        if common.out_has_extension("csv") && !common.json {
-            let rows = report.json["instruments"].as_array().or(report.json["bonds"].as_array());
-            report.text = output::csv(rows.map_or(&[], Vec::as_slice));
-        }
-        report.deliver(common)
+        let rows =
+            report.json["instruments"].as_array().or(report.json["bonds"].as_array()).cloned();
+        report.deliver_rows(&rows.unwrap_or_default(), common)
     }
 }
 

@@ -10,14 +10,14 @@ use std::path::PathBuf;
 use clap::Args;
 use jd_io::{ScenarioConfig, ScenarioRun, Source};
 
-use crate::arguments::protect;
+use crate::charts;
+use crate::common::protect;
 use crate::progress::Bar;
-use crate::{Common, Failure, Outcome, output};
+use crate::{Common, Failure, Outcome};
 
 #[derive(Debug, Args)]
 pub(crate) struct Scenarios {
-    /// A configuration in TOML or JSON, like example:esg. To repeat a run: its Parquet file, or the JSON
-    /// file beside its CSV
+    /// A configuration in TOML or JSON, like example:esg. To repeat a run: its Parquet or CSV file
     config: OsString,
 
     /// Write only these trials, without B; N means 0..N. Shards together are the single run [default: all]
@@ -42,6 +42,7 @@ impl Scenarios {
         let is_piped = common.out.as_deref().is_some_and(|path| path == "-");
         let files = self.files(common, is_piped)?;
         let config = ScenarioConfig::read(&Source::from_argument(&self.config))?;
+        config.accounts().iter().for_each(|account| common.note(account));
         for source in config.sources() {
             common.protect_beside(source, "--save-config", self.save_config.as_deref())?;
             files.iter().try_for_each(|file| protect(source, "--out", Some(file)))?;
@@ -57,15 +58,15 @@ impl Scenarios {
             None => {}
         }
         drop(bar);
+        common.draw(|| charts::scenarios::fans(run.scenarios(), run.trials()));
         let mut report = report::of(&run, &files, self.save_config.as_deref());
         if is_piped {
             report.warnings.extend(self.save_config.is_none().then(|| {
                 "a pipe carries no record of the run; --save-config keeps one".to_owned()
             }));
-            output::warn(&report.warnings);
-            return Ok(());
+            return report.conclude(common);
         }
-        report.send(common.json, None)
+        report.print(common)
     }
 
     /// Those of the scenarios and their record.

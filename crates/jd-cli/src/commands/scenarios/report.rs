@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use jd_calib::ParameterStatus;
 use jd_esg::{AssetFit, Residual, ReturnCorrelation};
 use jd_io::ScenarioRun;
 use jd_math::text::Readable;
@@ -104,6 +105,7 @@ fn fit_text(fit: &AssetFit) -> String {
     let values: Vec<String> = fit
         .parameters()
         .iter()
+        .filter(|own| own.status() != ParameterStatus::Fixed)
         .map(|own| format!("{} {:.5}", own.name(), Readable(own.value())))
         .collect();
     let mut residuals: Vec<&Residual> = fit.residuals().iter().collect();
@@ -123,7 +125,15 @@ fn fit_text(fit: &AssetFit) -> String {
         [(title, Left), ("years", Right), ("wanted", Right), ("model", Right)],
         residuals.iter().take(MOST_ROWS).map(row),
     );
-    format!("Fit of {}: {}\n{table}{}", fit.asset(), values.join(", "), rest(residuals.len()))
+    let error = (residuals.iter().map(|own| miss(own).powi(2)).sum::<f64>()
+        / residuals.len() as f64)
+        .sqrt();
+    format!(
+        "Fit of {}: {}; RMS error {error:.5}\n{table}{}",
+        fit.asset(),
+        values.join(", "),
+        rest(residuals.len())
+    )
 }
 
 fn fit_json(fit: &AssetFit) -> Value {
@@ -139,16 +149,13 @@ fn fit_json(fit: &AssetFit) -> Value {
 fn fit_warnings(fit: &AssetFit) -> Vec<String> {
     let mut warnings: Vec<String> = fit.warnings().iter().map(ToString::to_string).collect();
     let share = |own: &&Residual| miss(own) / own.target().abs().max(0.05);
-    if let Some(worst) = fit
-        .residuals()
-        .iter()
-        .filter(|own| share(own) > 0.05)
-        .max_by(|left, right| share(left).total_cmp(&share(right)))
-    {
+    let missed = || fit.residuals().iter().filter(|own| share(own) > 0.05);
+    if let Some(worst) = missed().max_by(|left, right| share(left).total_cmp(&share(right))) {
         let [years, model, target] =
             [worst.maturity(), worst.model(), worst.target()].map(Readable);
         warnings.push(format!(
-            "the {} at {years:.4} years is {model:.4}, for a target of {target:.4}",
+            "{} missed by over 5%; the {} at {years:.4} years is {model:.4}, for {target:.4}",
+            counted(missed().count(), "target"),
             worst.label()
         ));
     }

@@ -92,6 +92,15 @@ impl MethodFlags {
 
 impl Simulate {
     pub(super) fn simulator(&self, maturity: f64, common: &Common) -> Outcome<Simulator> {
+        Ok(self
+            .method
+            .target_error
+            .into_iter()
+            .fold(self.fixed_simulator(maturity, common)?, Simulator::with_target_error))
+    }
+
+    /// The same without a target for the error.
+    pub(super) fn fixed_simulator(&self, maturity: f64, common: &Common) -> Outcome<Simulator> {
         let flags = &self.method;
         let mut simulator = Simulator::default()
             .with_seed(common.seed())
@@ -99,7 +108,6 @@ impl Simulate {
             .with_antithetic(flags.antithetic)
             .with_sobol(flags.sobol);
         simulator = flags.paths.into_iter().fold(simulator, Simulator::with_paths);
-        simulator = flags.target_error.into_iter().fold(simulator, Simulator::with_target_error);
         simulator = flags.scheme().into_iter().fold(simulator, Simulator::with_scheme);
         let Some(steps) = flags.steps else { return Ok(simulator) };
         if self.save_paths.is_some() || self.rates.save_discounts.is_some() {

@@ -19,7 +19,8 @@ use method::MethodFlags;
 use rates::RateFlags;
 use weighted::QuoteFlags;
 
-use crate::arguments::{Carry, number_list, protect};
+use crate::arguments::{Carry, number_list};
+use crate::common::protect;
 use crate::{Common, Failure, Outcome};
 
 #[derive(Debug, Args)]
@@ -89,7 +90,12 @@ impl Simulate {
         if let Ok(model) = file.short_rate() {
             return rates::run(&self, &file, model, common)?.deliver(common);
         }
-        if self.rates.is_used() || self.maturity.len() > 1 {
+        if self.quotes.chain.is_used() && quotes.is_none() {
+            return Err(Failure::bad_input(
+                "--expiry and --root describe quotes; give --calibrate-to",
+            ));
+        }
+        if self.rates.is_used(quotes.is_some()) || self.maturity.len() > 1 {
             let flags =
                 "a list of maturities, --curve and its flags, --mirror-sizes and --save-discounts";
             return Err(Failure::bad_input(format!(

@@ -9,6 +9,7 @@ use serde_json::json;
 use super::Simulate;
 use super::contract::{Contract, Style};
 use super::report::{self, Run};
+use crate::charts;
 use crate::output::Report;
 use crate::progress::Bar;
 use crate::table::significant;
@@ -24,13 +25,20 @@ pub(super) fn run(
     let contract = flags.contract.contract(market.spot(), maturity, flags.method.steps)?;
     let (dynamics, payoffs) = (flags.dynamics(file)?, std::slice::from_ref(&contract.payoff));
     let priced = file.model().ok().filter(|_| dynamics.is_risk_neutral());
-    let (mut simulator, _bar) = Bar::attach(flags.simulator(maturity, common)?);
-    if flags.method.control {
-        simulator = controls(&contract, priced, &dynamics, &market)?
-            .into_iter()
-            .fold(simulator, Simulator::with_control);
-    }
-    let simulation = simulator.plan(payoffs, &dynamics, &market).map_err(with_remedy)?;
+    let (simulator, _bar) = Bar::attach(flags.simulator(maturity, common)?);
+    let controls = if flags.method.control {
+        controls(&contract, priced, &dynamics, &market)?
+    } else {
+        Vec::new()
+    };
+    let plan = |simulator| {
+        controls
+            .iter()
+            .cloned()
+            .fold(simulator, Simulator::with_control)
+            .plan(payoffs, &dynamics, &market)
+    };
+    let simulation = plan(simulator).map_err(with_remedy)?;
     flags.save(&simulation, None)?;
     let estimate = simulation.prices()?.swap_remove(0);
 
@@ -44,6 +52,16 @@ pub(super) fn run(
     let exact = priced
         .filter(|_| contract.style == Style::European)
         .and_then(|model| transform_price(&contract.option, model, &market));
+    common.draw(|| {
+        let again = |paths| {
+            plan(flags.fixed_simulator(maturity, common).ok()?.with_paths(paths))
+                .ok()?
+                .prices()
+                .ok()?
+                .pop()
+        };
+        charts::paths::convergence(&estimate, exact, again)
+    });
     let mut report = report::build(
         flags,
         &run,

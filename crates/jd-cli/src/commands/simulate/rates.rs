@@ -12,6 +12,7 @@ use serde_json::json;
 use super::Simulate;
 use super::plain::{disagreement, with_remedy};
 use super::report::{self, Stepping};
+use crate::charts;
 use crate::commands::rates::CurveFlags;
 use crate::commands::reweight::thin_sample;
 use crate::output::Report;
@@ -37,7 +38,7 @@ pub(super) struct RateFlags {
     pub(super) save_discounts: Option<PathBuf>,
 
     #[command(flatten)]
-    curve_flags: CurveFlags,
+    pub(super) curve_flags: CurveFlags,
 }
 
 impl RateFlags {
@@ -45,11 +46,11 @@ impl RateFlags {
         self.curve.as_ref().map(Source::from_argument)
     }
 
-    pub(super) fn is_used(&self) -> bool {
+    pub(super) fn is_used(&self, has_quotes: bool) -> bool {
         self.curve.is_some()
             || self.mirror_sizes
             || self.save_discounts.is_some()
-            || self.curve_flags.is_used()
+            || if has_quotes { self.curve_flags.has_type() } else { self.curve_flags.is_used() }
     }
 }
 
@@ -94,6 +95,19 @@ pub(super) fn run(
             has_bias: simulation.has_step_bias(),
         },
     );
+    common.draw(|| {
+        let again = |paths| {
+            let simulator = flags
+                .fixed_simulator(dates.last(), common)
+                .ok()?
+                .with_mirrored_sizes(flags.rates.mirror_sizes);
+            let simulation = simulator.with_paths(paths).plan_rates(&dates, &shifted.model).ok()?;
+            if method.control { simulation.controlled_bonds() } else { simulation.bonds() }
+                .ok()?
+                .pop()
+        };
+        charts::paths::convergence(bonds[last], exact(last), again)
+    });
     let description = format!("Zero-coupon bond that pays 1 at year {}", dates.last());
     let extra = exact(last).map(|price| [format!("by {source}"), significant(price, 7)]);
     let summary = report::summary(bonds[last], extra, &method.words(method.control), &stepping)?;

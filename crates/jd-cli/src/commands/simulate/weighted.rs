@@ -10,10 +10,12 @@ use serde_json::{Value, json};
 
 use super::Simulate;
 use super::report::{self, Run};
+use crate::charts;
 use crate::commands::dropped;
 use crate::commands::reweight::{concentration, weight_lines};
 use crate::output::Report;
 use crate::progress::Bar;
+use crate::reading::ChainFlags;
 use crate::table::Align::{Left, Right};
 use crate::table::{Table, counted, labelled, significant};
 use crate::{Common, Failure, Outcome};
@@ -39,6 +41,9 @@ pub(super) struct QuoteFlags {
     /// The most quotes to fit; of more, an even sample is taken
     #[arg(long, value_name = "N", default_value_t = 400, requires = "calibrate_to")]
     benchmarks: usize,
+
+    #[command(flatten)]
+    pub(super) chain: ChainFlags,
 }
 
 impl QuoteFlags {
@@ -53,7 +58,14 @@ pub(super) fn run(
     source: &Source,
     common: &Common,
 ) -> Outcome<Report> {
-    let quotes = flags.carry.quotes(source, flags.spot)?;
+    let shared = &flags.rates.curve_flags;
+    let quotes = flags.quotes.chain.read(
+        flags.carry.reader(flags.spot),
+        shared.date.as_deref(),
+        &shared.unit,
+        source,
+        common,
+    )?;
     let surface = quotes.surface();
     if flags.quotes.bid_ask && surface.quotes().iter().all(|quote| quote.spread().is_none()) {
         return Err(Failure::bad_input(format!(
@@ -79,6 +91,13 @@ pub(super) fn run(
         })?;
     flags.save(fit.simulation(), Some(fit.weights().weights()))?;
 
+    common.draw(|| charts::paths::weights(fit.weights().weights()));
+    common.draw(|| {
+        charts::options::smiles(
+            fit.quotes().iter().filter_map(|own| Some((own.quote(), own.model_vol()?))),
+            "reweighted paths",
+        )
+    });
     let run = Run {
         file,
         contract: &contract,

@@ -2,6 +2,7 @@
 
 use jd_core::Parameters;
 use jd_esg::{Asset, Dividends, Measure, Output};
+use serde_json::{Value, json};
 
 use super::fit::{self, PlannedFit};
 use super::links::Links;
@@ -61,19 +62,35 @@ pub(super) fn read(mut section: Section<'_>, links: &mut Links) -> Result<Member
     for (factor, exposure) in exposures.into_iter().flatten() {
         asset = asset.with_exposure(&factor, exposure)?;
     }
-    let asset =
-        section.table("dividend", dividends)?.into_iter().fold(asset, Asset::with_dividends);
+    if let Some(constant) = section.get("dividend").and_then(Value::as_f64) {
+        section.set("dividend", json!({ "initial_yield": constant, "volatility": 0 }));
+    }
+    let asset = section
+        .table("dividend", |table| dividends(&table, &name, links))?
+        .into_iter()
+        .fold(asset, Asset::with_dividends);
     let fit = section.table("fit", |table| fit::read(table, &name, links))?;
     Ok(Member { asset, outputs: outputs(&section)?, fit })
 }
 
 pub(super) fn outputs(section: &Section<'_>) -> Result<Vec<Output>, Error> {
     let names = section.optional("outputs", TEXTS)?.unwrap_or_default();
-    Ok(names.iter().map(|name| name.parse()).collect::<Result<_, _>>()?)
+    Ok(names
+        .iter()
+        .filter(|&name| name != "cash_index")
+        .map(|name| name.parse())
+        .collect::<Result<_, _>>()?)
 }
 
-fn dividends(table: Section<'_>) -> Result<Dividends, Error> {
+fn dividends(table: &Section<'_>, name: &str, links: &mut Links) -> Result<Dividends, Error> {
     table.allow(&["initial_yield", "long_run_yield", "speed", "volatility", "payout_ratio"])?;
+    if table.get("speed").is_none() && table.get("long_run_yield").is_some() {
+        return Err(Error::new(
+            "a long_run_yield needs the `speed` at which the yield reverts to it",
+        ));
+    } else if table.get("speed").is_none() && table.optional("volatility", NUMBER)? != Some(0.0) {
+        links.warnings.push(format!("the dividend yield of {} wanders without limit; give it a `speed`, or write `dividend = 0.03` for a constant one", quoted(name)));
+    }
     let dividends = Dividends::new(table.required("initial_yield", NUMBER)?)?;
     let dividends = table.apply("long_run_yield", dividends, Dividends::with_long_run_yield)?;
     let dividends = table.apply("speed", dividends, Dividends::with_speed)?;

@@ -52,10 +52,18 @@ pub(super) fn read(
     let Ok([targets]) = <[_; 1]>::try_from(given.into_iter().flatten().collect::<Vec<_>>()) else {
         return Err(Error::new("give just one of forward_vols, surface and returns"));
     };
-    let calibrator = table
-        .optional("free", TEXTS)?
-        .iter()
-        .fold(AssetCalibrator::default(), |calibrator, free| calibrator.with_free(free));
+    let calibrator = table.optional("free", TEXTS)?.iter().fold(
+        AssetCalibrator::default(),
+        |calibrator, free| {
+            // A constant volatility is held as a variance that does not revert.
+            calibrator.with_free(
+                &free
+                    .iter()
+                    .map(|name| if name == "sigma" { "v0" } else { name })
+                    .collect::<Vec<_>>(),
+            )
+        },
+    );
     Ok(PlannedFit { asset: asset.to_owned(), calibrator, targets })
 }
 
@@ -68,7 +76,7 @@ fn forward_vols(table: Section<'_>) -> Result<AssetTargets, Error> {
 }
 
 fn surface(table: &Section<'_>, links: &mut Links) -> Result<AssetTargets, Error> {
-    table.allow(&["file", "spot", "rate", "dividend"])?;
+    table.allow(&["file", "spot", "rate", "dividend", "date", "expiry", "root"])?;
     let reader = table
         .optional("spot", NUMBER)?
         .into_iter()
@@ -76,8 +84,19 @@ fn surface(table: &Section<'_>, links: &mut Links) -> Result<AssetTargets, Error
     let reader = table.optional("rate", NUMBER)?.into_iter().fold(reader, SurfaceReader::with_rate);
     let reader =
         table.optional("dividend", NUMBER)?.into_iter().fold(reader, SurfaceReader::with_dividend);
+    let reader =
+        table.optional("date", TEXT)?.as_deref().into_iter().fold(reader, SurfaceReader::with_date);
+    let reader = table
+        .optional("expiry", TEXT)?
+        .as_deref()
+        .into_iter()
+        .fold(reader, SurfaceReader::with_expiry);
+    let reader =
+        table.optional("root", TEXT)?.as_deref().into_iter().fold(reader, SurfaceReader::with_root);
     let read = reader.read(&links.follow(&table.required("file", TEXT)?)?.read()?);
-    Ok(AssetTargets::surface(links.adopt(read, |file| file.warnings())?.surface().clone()))
+    let file = links.adopt(read, |file| file.warnings())?;
+    links.accounts.push(file.account().clone());
+    Ok(AssetTargets::surface(file.surface().clone()))
 }
 
 /// The targets at one horizon.

@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Source};
+use crate::{Account, Error, Source};
 
 #[derive(Clone, Debug)]
 pub(super) struct Links {
     folder: PathBuf,
     /// The configuration, and each file that it has named so far.
     pub(super) sources: Vec<Source>,
+    pub(super) accounts: Vec<Account>,
     pub(super) warnings: Vec<String>,
 }
 
@@ -18,6 +19,7 @@ impl Links {
         Self {
             folder: folder.map(Path::to_owned).unwrap_or_default(),
             sources: vec![config.clone()],
+            accounts: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -26,6 +28,7 @@ impl Links {
     pub(super) fn follow(&mut self, name: &str) -> Result<Source, Error> {
         let source = match Source::from_argument(name) {
             Source::Path(path) => Source::Path(self.folder.join(path)),
+            Source::Sheet { path, name } => Source::Sheet { path: self.folder.join(path), name },
             Source::StandardInput => {
                 return Err(Error::new("a configuration cannot name standard input"));
             }
@@ -59,6 +62,8 @@ fn with_keys(message: &str) -> String {
         ("spot", "spot"),
         ("rate", "rate"),
         ("dividend", "dividend"),
+        ("expiry", "expiry"),
+        ("root", "root"),
     ]
     .iter()
     .fold(message, |message, (flag, key)| {

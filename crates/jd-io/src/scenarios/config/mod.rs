@@ -21,7 +21,7 @@ use super::ScenarioRun;
 use super::reading::stored_record;
 use super::record::Record;
 use crate::error::quoted;
-use crate::{Document, Error, Source, stored};
+use crate::{Account, Document, Error, Source, stored};
 
 /// A checked configuration of economic scenarios, from TOML or JSON. `example:esg` shows its keys.
 ///
@@ -54,7 +54,7 @@ pub(super) const MOST_MEBIBYTES: usize = 32;
 
 impl ScenarioConfig {
     /// Reads a configuration, and the files that it names, whose paths start at its own folder. It may
-    /// also be the record of an earlier run: a Parquet file, or the JSON file beside a CSV.
+    /// also be the record of an earlier run: a Parquet file, a CSV file with its JSON beside it, or that JSON.
     ///
     /// # Errors
     /// If a file cannot be read, the text is over 32 MiB or malformed, its format is newer than this
@@ -164,6 +164,11 @@ impl ScenarioConfig {
         &self.links.sources
     }
 
+    /// How each table that it names was read.
+    pub fn accounts(&self) -> &[Account] {
+        &self.links.accounts
+    }
+
     /// Fits the factors and then the assets that have a `fit` table, and plans the run.
     ///
     /// # Errors
@@ -198,10 +203,12 @@ impl ScenarioConfig {
 
         let mut warnings = self.links.warnings.clone();
         let has_premium = |asset: &Asset| asset.risk_premium() != 0.0;
+        let has_own_rates = economy.rates().model(Measure::RealWorld)
+            != economy.rates().model(Measure::RiskNeutral);
         if economy.measure() == Measure::RiskNeutral
-            && economy.factors().iter().chain(economy.assets()).any(has_premium)
+            && (has_own_rates || economy.factors().iter().chain(economy.assets()).any(has_premium))
         {
-            warnings.push(r#"the run is risk-neutral, so no risk_premium is used; for that, set measure = "real-world""#.to_owned());
+            warnings.push(r#"the run is risk-neutral, so no risk_premium or real_world key is used; for those, set measure = "real-world""#.to_owned());
         }
         let record = Record::new(configuration, self.seed, self.trials.clone());
         Ok(ScenarioRun { scenarios, record, fits, strikes: self.strikes.clone(), warnings })

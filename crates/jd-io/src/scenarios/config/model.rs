@@ -1,8 +1,8 @@
 //! The `model` of an asset, a factor or the rates.
 
 use jd_core::{
-    Bates, BlackScholes, CompoundPoisson, Heston, HestonParameters, Merton, NormalJump, Parameter,
-    Parameters,
+    Bates, BlackScholes, CompoundPoisson, Domain, Heston, HestonParameters, Merton, NormalJump,
+    Parameter, Parameters,
 };
 use serde_json::{Map, Value};
 
@@ -18,7 +18,15 @@ pub(super) fn take(
     may_omit: impl Fn(&ModelFile, &str) -> bool,
     links: &mut Links,
 ) -> Result<ModelFile, Error> {
-    let named = section.get("model").and_then(Value::as_str).map(ModelFile::named);
+    // Hull and White's model is Vasicek's on a curve.
+    let is_shifted = |name: &str| {
+        section.get("curve").is_some()
+            && name.to_lowercase().replace([' ', '_'], "-") == "hull-white"
+    };
+    let named = section
+        .get("model")
+        .and_then(Value::as_str)
+        .map(|name| ModelFile::named(if is_shifted(name) { "vasicek" } else { name }));
     if let Some(Ok(template)) = named {
         let parameters = parameters(&template)?;
         section.allow(
@@ -79,10 +87,11 @@ pub(super) fn as_bates(file: &ModelFile) -> Result<Bates, Error> {
     };
     let model = file.model().map_err(|_| refusal())?;
     let constant = |model: &BlackScholes| {
-        let variance = model.values()[0].powi(2);
+        let variance =
+            Domain::between(0.0, 10.0).check("sigma, as a decimal,", model.values()[0])?.powi(2);
         Heston::new(HestonParameters {
             v0: variance,
-            kappa: 1.0,
+            kappa: 0.0,
             theta: variance,
             xi: 0.0,
             rho: 0.0,

@@ -10,7 +10,7 @@ use super::links::Links;
 use super::model;
 use super::section::{NUMBER, NUMBERS, Section, TEXT};
 use crate::curve::{DOUBTFUL_RATE, IMPLAUSIBLE_RATE};
-use crate::{CurveKind, CurveReader, Error, ModelFile, RateUnit};
+use crate::{CurveKind, CurveReader, Error, ModelFile, RateUnit, ReadOptions};
 
 const KEYS: [&str; 4] = ["curve", "model", "real_world_kappa", "real_world_theta"];
 
@@ -19,9 +19,16 @@ pub(super) fn read(
     years: f64,
     links: &mut Links,
 ) -> Result<Rates, Error> {
-    // A shift undoes whatever these two are, unless the real world has other ones.
-    let is_undone =
-        section.get("curve").is_some() && !section.keys().any(|key| key.starts_with("real_world"));
+    // A shift undoes whatever these two are, unless the real world has another level.
+    let is_undone = section.get("curve").is_some() && section.get("real_world_theta").is_none();
+    if section.get("real_world_theta").is_some()
+        && section.get("kappa").is_some()
+        && section.get("theta").is_none()
+    {
+        return Err(Error::new(
+            "real_world_theta needs r0 and theta: on a curve, the long-run rate moves by real_world_theta − theta",
+        ));
+    }
     let may_omit = |file: &ModelFile, name: &str| {
         let is_gaussian =
             file.short_rate().is_ok_and(|model| model.diffusion() == RateDiffusion::Gaussian);
@@ -29,11 +36,25 @@ pub(super) fn read(
     };
     let file = match section.get("model") {
         Some(_) => Some(model::take(&mut section, &KEYS, may_omit, links)?),
+        None if section.get("kappa").or(section.get("sigma")).is_some() => {
+            return Err(Error::new("these parameters need a `model`, such as \"vasicek\""));
+        }
         None => section.allow(&KEYS).map(|()| None)?,
     };
     let model = file.as_ref().map(ModelFile::short_rate).transpose()?;
     if let Some((file, model)) = file.as_ref().zip(model) {
         model::put(&mut section, file.name(), model);
+        let fields = model.fields();
+        let usual_sigma = if model.diffusion() == RateDiffusion::Gaussian { 0.05 } else { 0.7 };
+        let sizes = [
+            ("r0", fields.r0, DOUBTFUL_RATE),
+            ("theta", fields.theta, DOUBTFUL_RATE),
+            ("sigma", fields.sigma, usual_sigma),
+        ];
+        let doubtful = sizes.into_iter().filter(|(_, value, usual)| value.abs() > *usual);
+        links.warnings.extend(doubtful.map(|(name, value, _)| {
+            format!("the rates' {name} of {} looks like a percentage: 1% is 0.01", Readable(value))
+        }));
     }
     let rates = match (model.cloned(), curve(&mut section, years, links)?) {
         (Some(model), Some(curve)) => Rates::shifted(model, curve),
@@ -64,7 +85,7 @@ fn curve(section: &mut Section<'_>, years: f64, links: &mut Links) -> Result<Opt
             inline_file(&mut table, links)?;
         }
         let unit = unit(&mut table)?;
-        table.allow(&["maturities", "zero_rates", "unit", "file"])?;
+        table.allow(&["maturities", "zero_rates", "unit", "type", "file"])?;
         let (maturities, mut rates) =
             (table.required("maturities", NUMBERS)?, table.required("zero_rates", NUMBERS)?);
         match unit {
@@ -72,9 +93,11 @@ fn curve(section: &mut Section<'_>, years: f64, links: &mut Links) -> Result<Opt
             Some(_) => {}
             None => check_decimals(&rates, links)?,
         }
+        if table.choice("type", &[("zero", false), ("zero-annual", true)])? == Some(true) {
+            rates.iter_mut().for_each(|rate| *rate = libm::log1p(*rate));
+        }
         let quotes = CurveQuotes::new(Curve::from_zero_rates(&maturities, &rates)?, &maturities)?;
-        if let Some(&last) = maturities.last().filter(|&&last| last < years && maturities.len() > 1)
-        {
+        if let Some(&last) = maturities.last().filter(|&&last| last < years) {
             links.warnings.push(format!(
                 "the curve ends at {:.4} years, and its last forward rate is kept from there on",
                 Readable(last)
@@ -109,11 +132,12 @@ fn inline_file(table: &mut Section<'_>, links: &mut Links) -> Result<(), Error> 
         table.optional("date", TEXT)?.iter().fold(reader, |reader, date| reader.with_date(date));
     let name = table.required("file", TEXT)?;
     let read = if name.starts_with("svensson:") {
-        reader.read_argument(&name)
+        reader.read_argument(&name, &ReadOptions::default())
     } else {
         reader.read(&links.follow(&name)?.read()?)
     };
     let file = links.adopt(read, |file| file.warnings())?;
+    links.accounts.extend(file.account().cloned());
     if let Some(date) = file.date().filter(|_| table.get("date").is_none()) {
         links.warnings.push(format!(
             "{name}: took the curve of {date}, the latest; the key `date` chooses another"

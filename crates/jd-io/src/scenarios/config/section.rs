@@ -1,6 +1,6 @@
 //! One table of a configuration.
 
-use jd_math::text::list;
+use jd_math::text::{list, suggestion};
 use serde_json::{Map, Value};
 
 use crate::Error;
@@ -24,9 +24,16 @@ impl<'a> Section<'a> {
     /// Refuses any other key.
     pub(super) fn allow(&self, known: &[&str]) -> Result<(), Error> {
         self.keys().find(|key| !known.contains(key)).map_or(Ok(()), |key| {
+            if super::settings::KEYS[..10].contains(&key) {
+                return Err(Error::new(format!(
+                    "unknown key {} here; it belongs before the first table",
+                    quoted(key)
+                )));
+            }
             Err(Error::new(format!(
-                "unknown key {}; the keys here are {}",
+                "unknown key {}{}; the keys here are {}",
                 quoted(key),
+                suggestion(key, known),
                 list(known)
             )))
         })
@@ -83,7 +90,11 @@ impl<'a> Section<'a> {
         let &(name, meaning) =
             choices.iter().find(|(name, _)| *name == wanted).ok_or_else(|| {
                 let names = list(choices.iter().map(|(name, _)| name));
-                Error::new(format!("unknown {key} {}; the choices are {names}", quoted(&word)))
+                Error::new(format!(
+                    "unknown {key} {}{}; the choices are {names}",
+                    quoted(&word),
+                    suggestion(&wanted, choices.iter().map(|(name, _)| name))
+                ))
             })?;
         self.set(key, name);
         Ok(Some(meaning))

@@ -96,6 +96,13 @@ impl ScenarioRun {
             warnings.push(format!("{file}{more}: there is no record of the run, so `antithetic` is taken from the configuration"));
         }
         let verdict = trials.finish()?.verdict()?;
+        if verdict.trials() < self.record.count() {
+            warnings.push(format!(
+                "the files hold {} of the configuration's {} trials",
+                verdict.trials(),
+                self.record.count()
+            ));
+        }
         if verdict.unpaired_trials() > 0 {
             warnings.push(format!(
                 "trials without their antithetic mirrors count only in the correlations: {}",
@@ -124,9 +131,15 @@ fn read(source: &Source, trials: &mut Trials<'_>) -> Result<(), Error> {
     }
 }
 
-/// The record in a Parquet file; `None` for any other kind of source.
+/// The record in a Parquet file, or beside a CSV file; `None` for any other kind of source.
 pub(super) fn stored_record(source: &Source) -> Result<Option<Record>, Error> {
     let Source::Path(path) = source else { return Ok(None) };
+    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv")) {
+        let beside = Source::Path(Record::path_beside(path));
+        return parse_record(beside.read()?.text())
+            .map(Some)
+            .map_err(|error| error.in_origin(&beside));
+    }
     let read =
         || record_in(path)?.ok_or_else(|| Error::new("this Parquet file holds no record of a run"));
     is_parquet(path).then(read).transpose().map_err(|error| error.in_origin(source))

@@ -1,6 +1,7 @@
 //! The rows of a Parquet file of scenarios, which another program may have written.
 
 use std::fs::File;
+use std::panic::{self, AssertUnwindSafe};
 
 use parquet::basic::Compression;
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
@@ -15,13 +16,27 @@ use crate::scenarios::record::Record;
 
 const BATCH_ROWS: usize = 4096;
 
+/// The `parquet` crate panics on some damaged files. Whatever was half read is dropped with the error.
+fn guarded<T>(read: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    panic::catch_unwind(AssertUnwindSafe(read))
+        .unwrap_or_else(|_| Err(damaged("a page cannot be decoded")))
+}
+
 pub(super) fn record(file: File) -> Result<Option<String>, Error> {
+    guarded(|| read_record(file))
+}
+
+pub(super) fn read(file: File, trials: &mut Trials<'_>) -> Result<(), Error> {
+    guarded(|| read_rows(file, trials))
+}
+
+fn read_record(file: File) -> Result<Option<String>, Error> {
     let reader = SerializedFileReader::new(file).map_err(damaged)?;
     let mut entries = reader.metadata().file_metadata().key_value_metadata().into_iter().flatten();
     Ok(entries.find(|entry| entry.key == Record::KEY).and_then(|entry| entry.value.clone()))
 }
 
-pub(super) fn read(file: File, trials: &mut Trials<'_>) -> Result<(), Error> {
+fn read_rows(file: File, trials: &mut Trials<'_>) -> Result<(), Error> {
     let size = file.metadata().map_err(super::cannot_read)?.len();
     let reader = SerializedFileReader::new(file).map_err(damaged)?;
     let fields = reader.metadata().file_metadata().schema_descr().columns();

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use report::Fitted;
 
 use crate::arguments::doubt;
+use crate::charts;
 use crate::commands::fitting;
 use crate::commands::history::{Form, SearchFlags, SeriesFlags};
 use crate::{Common, Failure, Outcome};
@@ -73,13 +74,20 @@ impl Fit {
         let firms = self
             .split_factor
             .into_iter()
-            .fold(self.flags.reader(), SeriesReader::with_split_factor)
+            .fold(self.flags.reader(common)?, SeriesReader::with_split_factor)
             .read_firms(&prices, &sheets)?;
+        // Every firm is read alike, so the first few speak for the rest.
+        for series in firms.iter().filter_map(|firm| firm.series().ok()).take(3) {
+            [series.prices().account(), series.sheet_account()]
+                .into_iter()
+                .for_each(|account| common.note(account));
+        }
         if let [firm] = &firms[..] {
             common.refuse_csv("a fit writes its model (--path takes the table of dates)")?;
             let fitted = self.fit(firm, &form, &estimator)?;
             let mut report = fitted.report(prices.name())?;
             report.warnings.extend(self.doubts());
+            common.draw(|| charts::credit::firm(fitted.series, &fitted.fit, self.confidence));
             if fitted.fit.estimate().converged() {
                 self.flags.write_path(|| fitted.path())?;
             }
@@ -97,6 +105,18 @@ impl Fit {
         if results.iter().all(is_shared) {
             return results.swap_remove(0).map(drop);
         }
+        let fitted = firms
+            .iter()
+            .zip(&results)
+            .filter_map(|(firm, result)| Some((firm.name()?, result.as_ref().ok()?)));
+        common.draw(|| {
+            fitted
+                .take(24)
+                .map(|(name, own)| {
+                    charts::credit::default_path(name, own.series, &own.fit, self.confidence)
+                })
+                .collect()
+        });
         report::deliver_many(&self, &firms, &results, common)
     }
 
