@@ -181,9 +181,7 @@ jd_math::vectorised!(
         sums: &mut ReturnSums,
     ) {
         for (member, row) in members.iter().zip(&mut *returns) {
-            for index in 0..VECTORS {
-                row.set(index, member.log_returns(walk, zero, index));
-            }
+            member.log_returns(walk, zero, row);
         }
         sums.count += TILE as f64;
         let mut products = sums.products.iter_mut();

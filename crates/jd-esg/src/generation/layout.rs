@@ -2,7 +2,7 @@
 
 use jd_core::{Bates, CharacteristicFunction, CompoundPoisson, JumpLaw, NormalJump, ShortRate};
 use jd_math::simd::Vector;
-use jd_mc::joint::{JointModel, Leg, Row, Walk};
+use jd_mc::joint::{JointModel, Leg, Row, VECTORS, Walk};
 
 use crate::economy::Term;
 use crate::law::scaled;
@@ -99,19 +99,23 @@ pub(super) fn compensation(jumps: &CompoundPoisson<NormalJump>) -> f64 {
 }
 
 impl Member {
-    /// One vector of the log excess returns of the walk's step, whose drift is `drift`.
+    /// The log excess returns of the walk's step, whose drift is `drift`.
     #[inline(always)]
-    pub(crate) fn log_returns<V: Vector>(&self, walk: &Walk<'_>, drift: V, index: usize) -> V {
-        let mut returns = drift;
-        for part in &self.parts {
-            let change = walk.changes(part.leg).vector(drift, index);
-            returns = returns
-                + walk
-                    .jumps(part.driver)
-                    .vector(drift, index)
-                    .mul_add(drift.splat(part.exposure), change);
+    pub(crate) fn log_returns<V: Vector>(&self, walk: &Walk<'_>, drift: V, returns: &mut Row) {
+        for (place, part) in self.parts.iter().enumerate() {
+            let (changes, jumps, exposure) =
+                (walk.changes(part.leg), walk.jumps(part.driver), drift.splat(part.exposure));
+            for index in 0..VECTORS {
+                let before = if place == 0 { drift } else { returns.vector(drift, index) };
+                returns.set(
+                    index,
+                    before
+                        + jumps
+                            .vector(drift, index)
+                            .mul_add(exposure, changes.vector(drift, index)),
+                );
+            }
         }
-        returns
     }
 
     /// The instantaneous variance of that return.

@@ -1,9 +1,9 @@
 //! Each output, from the state of a tile.
 
-use jd_math::simd::{Pair, Real, Vector};
+use jd_math::simd::Vector;
 use jd_math::special::average_decay;
 use jd_mc::Scheme;
-use jd_mc::joint::{Row, VECTORS};
+use jd_mc::joint::{Row, TILE, VECTORS};
 
 use super::Output;
 use super::columns::Column;
@@ -11,12 +11,19 @@ use super::layout::compensation;
 use super::state::{LEAST_VARIANCE, State};
 
 impl State<'_> {
-    pub(super) fn read(&self, column: &Column, values: &mut Row) {
-        *values = match column {
+    /// Writes a column in the order of the trials, and says whether every number is finite.
+    pub(super) fn store(&self, column: &Column, trials: &mut [f64; TILE]) -> bool {
+        match *column {
             // Every run has these, so they are spared a copy.
-            &Column::Plain { member, output: Output::TotalReturnIndex } => {
-                return exp_of_sum(&self.excess[member].total, &self.cash.total, values);
+            Column::Plain { member, output: Output::TotalReturnIndex } => {
+                self.walk.store_exp_of_sum(&self.excess[member].total, &self.cash.total, trials)
             }
+            _ => self.walk.store(&self.read(column), trials),
+        }
+    }
+
+    fn read(&self, column: &Column) -> Row {
+        match column {
             Column::CashIndex => exp(self.cash.total),
             Column::CashReturn => exp_m1(self.cash.last),
             Column::ShortRate(shifts) => self.walk.rates().map(|rate| rate + shifts[self.time]),
@@ -35,7 +42,7 @@ impl State<'_> {
                 less(self.counts[member][part + 1], &self.counts[member][part])
             }
             &Column::Plain { member, output } => self.of_member(member, output),
-        };
+        }
     }
 
     fn of_member(&self, member: usize, output: Output) -> Row {
@@ -172,22 +179,13 @@ fn times(mut left: Row, right: &Row) -> Row {
     left
 }
 
-pub(super) fn exp(row: Row) -> Row {
-    let mut values = Row::ZERO;
-    exp_of_sum(&row, &Row::ZERO, &mut values);
-    values
-}
-
 jd_math::vectorised!(
-    fn exp_of_sum<V: Vector>(zero: V, left: &Row, right: &Row, values: &mut Row) {
-        for index in (0..VECTORS).step_by(2) {
-            let Pair(first, second) =
-                (Pair(left.vector(zero, index), left.vector(zero, index + 1))
-                    + Pair(right.vector(zero, index), right.vector(zero, index + 1)))
-                .exp();
-            values.set(index, first);
-            values.set(index + 1, second);
+    pub(super) fn exp<V: Vector>(zero: V, row: Row) -> Row {
+        let mut values = row;
+        for index in 0..VECTORS {
+            values.set(index, row.vector(zero, index).exp());
         }
+        values
     }
 );
 

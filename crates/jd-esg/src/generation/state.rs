@@ -183,10 +183,9 @@ jd_math::vectorised!(
         excess: &mut [Growth],
     ) {
         for (member, growth) in members.iter().zip(excess) {
+            member.log_returns(walk, zero.splat(member.drift * length), &mut growth.last);
             for index in 0..VECTORS {
-                let returns = member.log_returns(walk, zero.splat(member.drift * length), index);
-                growth.last.set(index, returns);
-                growth.total.add(zero, index, returns);
+                growth.total.add(zero, index, growth.last.vector(zero, index));
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use jd_core::Domain;
-use jd_mc::joint::{Row, TILE};
+use jd_mc::joint::TILE;
 use ndarray::{Array3, ArrayView3, Axis, Slice};
 use rayon::prelude::*;
 
@@ -15,7 +15,7 @@ use crate::Error;
 #[derive(Clone, Debug)]
 pub struct Block {
     trials: Range<u64>,
-    /// By column, time and path of the tile.
+    /// By time, column and path of the tile, which is the order in which they are made.
     values: Array3<f64>,
 }
 
@@ -29,7 +29,7 @@ impl Block {
     pub fn values(&self) -> ArrayView3<'_, f64> {
         let first = (self.trials.start % TILE as u64) as usize;
         let lanes = first..first + (self.trials.end - self.trials.start) as usize;
-        self.values.slice_axis(Axis(2), Slice::from(lanes)).reversed_axes()
+        self.values.slice_axis(Axis(2), Slice::from(lanes)).permuted_axes([2, 0, 1])
     }
 }
 
@@ -102,7 +102,7 @@ impl Scenarios {
         mut visit: impl FnMut(&Block, &mut T) -> Result<(), E> + Send,
     ) -> Result<(), E> {
         check(&trials)?;
-        let shape = (self.columns().len(), self.times().len(), TILE);
+        let shape = (self.times().len(), self.columns().len(), TILE);
         let (bytes, threads) =
             (shape.0 * shape.1 * TILE * size_of::<f64>(), rayon::current_num_threads());
         let per_thread = (BATCH_BYTES / (bytes * threads)).clamp(1, 16);
@@ -132,7 +132,7 @@ impl Scenarios {
     }
 
     fn fill(&self, tile: u64, block: &mut Block) -> Result<(), Error> {
-        let (mut state, mut row, times) = (State::new(self, tile), Row::ZERO, self.times().len());
+        let (mut state, times) = (State::new(self, tile), self.times().len());
         let values = block
             .values
             .as_slice_mut()
@@ -144,9 +144,8 @@ impl Scenarios {
                 state.advance();
             }
             for (place, column) in self.columns.iter().enumerate() {
-                let target = &mut values[place * times + time];
-                state.read(column, &mut row);
-                if state.walk.store(&row, target) {
+                let target = &mut values[time * self.columns.len() + place];
+                if state.store(column, target) {
                     continue;
                 }
                 if let Some(trial) =

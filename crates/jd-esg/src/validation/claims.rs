@@ -51,7 +51,7 @@ pub(super) struct Jumps {
     pub(super) variance: f64,
 }
 
-/// Of the volatility of the cash index. The largest errors measured are below half of this.
+/// Of the volatility of the cash index. The largest errors measured are a third of this for assets, and two thirds for cash.
 const LEEWAY: f64 = 0.25;
 
 #[derive(Clone, Debug)]

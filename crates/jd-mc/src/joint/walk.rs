@@ -1,12 +1,12 @@
 //! One tile of paths, on its way.
 
-use jd_math::simd::{Mask, Vector};
+use jd_math::simd::{Mask, Pair, Real, Vector};
 
 use super::Joint;
 use super::shocks::Shocks;
 use crate::random::{Draws, mix};
 use crate::rates::{JumpSizes, Queue, State};
-use crate::samplers::Scratch;
+use crate::samplers::StepScratch;
 use crate::tile::{Row, TILE, VECTORS};
 
 /// The state of [`TILE`] paths. Each [`Self::advance`] takes one subdivision of a step.
@@ -17,7 +17,7 @@ pub struct Walk<'a> {
     /// The subdivisions taken.
     taken: usize,
     shocks: Shocks,
-    scratch: Scratch,
+    scratch: StepScratch,
     /// By leg.
     variances: Vec<Row>,
     changes: Vec<Row>,
@@ -39,7 +39,7 @@ impl<'a> Walk<'a> {
             draws,
             taken: 0,
             shocks: Shocks::new(&plan.mixing, plan.settings.subdivisions),
-            scratch: Scratch::EMPTY,
+            scratch: StepScratch::EMPTY,
             variances: plan.legs.iter().map(|(leg, _)| Row::of(leg.variance.fields().v0)).collect(),
             changes: vec![Row::ZERO; plan.legs.len()],
             queues: plan.jumps.iter().map(queue).collect(),
@@ -53,6 +53,11 @@ impl<'a> Walk<'a> {
     /// every number is finite.
     pub fn store(&self, row: &Row, paths: &mut [f64; TILE]) -> bool {
         store(row, self.plan.settings.is_antithetic, paths)
+    }
+
+    /// The same for the exponential of the sum of two rows.
+    pub fn store_exp_of_sum(&self, left: &Row, right: &Row, paths: &mut [f64; TILE]) -> bool {
+        store_exp_of_sum(left, right, self.plan.settings.is_antithetic, paths)
     }
 
     /// Takes the next subdivision. The first of a step clears [`Self::changes`] and [`Self::jumps`].
@@ -136,18 +141,61 @@ impl<'a> Walk<'a> {
     }
 }
 
+/// The numbers of the two vectors that make this pair of vectors in the order of the paths.
+#[inline(always)]
+fn sources(pair: usize, is_antithetic: bool) -> [usize; 2] {
+    if is_antithetic { [pair, pair + VECTORS / 2] } else { [2 * pair, 2 * pair + 1] }
+}
+
+/// Writes those two, and says in which lanes both are finite.
+#[inline(always)]
+fn put<V: Vector>(
+    Pair(first, second): Pair<V>,
+    pair: usize,
+    is_antithetic: bool,
+    paths: &mut [f64; TILE],
+) -> V::Mask {
+    let ((first, second), targets) = (
+        if is_antithetic { first.interleave(second) } else { (first, second) },
+        paths.as_chunks_mut().0,
+    );
+    (targets[2 * pair], targets[2 * pair + 1]) = (first.lanes(), second.lanes());
+    first.abs().below(f64::INFINITY) & second.abs().below(f64::INFINITY)
+}
+
 jd_math::vectorised!(
     fn store<V: Vector>(zero: V, row: &Row, is_antithetic: bool, paths: &mut [f64; TILE]) -> bool {
-        let (targets, mut is_finite) = (paths.as_chunks_mut().0, zero.is_zero());
-        for index in 0..VECTORS / 2 {
-            let (first, second) = if is_antithetic {
-                row.vector(zero, index).interleave(row.vector(zero, index + VECTORS / 2))
-            } else {
-                (row.vector(zero, 2 * index), row.vector(zero, 2 * index + 1))
-            };
-            is_finite =
-                is_finite & first.abs().below(f64::INFINITY) & second.abs().below(f64::INFINITY);
-            (targets[2 * index], targets[2 * index + 1]) = (first.lanes(), second.lanes());
+        let mut is_finite = zero.is_zero();
+        for pair in 0..VECTORS / 2 {
+            let [first, second] = sources(pair, is_antithetic);
+            is_finite = is_finite
+                & put(
+                    Pair(row.vector(zero, first), row.vector(zero, second)),
+                    pair,
+                    is_antithetic,
+                    paths,
+                );
+        }
+        is_finite.all()
+    }
+);
+
+jd_math::vectorised!(
+    fn store_exp_of_sum<V: Vector>(
+        zero: V,
+        left: &Row,
+        right: &Row,
+        is_antithetic: bool,
+        paths: &mut [f64; TILE],
+    ) -> bool {
+        let mut is_finite = zero.is_zero();
+        for pair in 0..VECTORS / 2 {
+            let [first, second] = sources(pair, is_antithetic);
+            let sums = Pair(
+                left.vector(zero, first) + right.vector(zero, first),
+                left.vector(zero, second) + right.vector(zero, second),
+            );
+            is_finite = is_finite & put(sums.exp(), pair, is_antithetic, paths);
         }
         is_finite.all()
     }

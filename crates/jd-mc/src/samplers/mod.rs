@@ -17,7 +17,7 @@ use std::ops::Range;
 use jd_core::AnyModel;
 use jd_math::simd::{Real, Vector};
 
-pub(crate) use heston::{Scratch, SquareRootStep, VarianceStep};
+pub(crate) use heston::{SquareRootStep, StepScratch, VarianceStep};
 pub(crate) use levy::SmallJumpsAsDiffusion;
 pub(crate) use poisson::Arrivals;
 pub(crate) use sde::{Jumps, OwnSde};

@@ -4,8 +4,8 @@ mod euler;
 mod quadratic_exponential;
 mod step;
 
-pub(crate) use quadratic_exponential::{Scratch, SquareRootStep};
-pub(crate) use step::VarianceStep;
+pub(crate) use quadratic_exponential::SquareRootStep;
+pub(crate) use step::{StepScratch, VarianceStep};
 
 use jd_core::{AnyModel, Heston, HestonParameters};
 

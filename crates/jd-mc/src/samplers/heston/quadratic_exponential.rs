@@ -110,7 +110,7 @@ impl Sampler for QuadraticExponential {
 /// What one short loop hands to the next. The processor overlaps their vectors, which it cannot do
 /// in one long loop.
 #[derive(Debug)]
-pub(crate) struct Scratch {
+pub(super) struct Scratch {
     mean: Row,
     /// The variance of `v′` over `ξ² m`.
     dispersion: Row,
@@ -122,7 +122,7 @@ pub(crate) struct Scratch {
 }
 
 impl Scratch {
-    pub(crate) const EMPTY: Self = Self {
+    pub(super) const EMPTY: Self = Self {
         mean: Row::ZERO,
         dispersion: Row::ZERO,
         psi: Row::ZERO,
@@ -203,11 +203,13 @@ jd_math::vectorised!(
     ) {
         scratch.draw(zero, step, states, &shocks[1]);
         for index in 0..VECTORS {
+            scratch.drive.add(zero, index, scratch.normaliser.vector(zero, index).ln() * -0.5);
+        }
+        for index in 0..VECTORS {
             let next = scratch.next.vector(zero, index);
             let integral = step.integral.at(states.vector(zero, index) + next);
             let independent = integral * step.independent_share;
             let change = scratch.drive.vector(zero, index)
-                - scratch.normaliser.vector(zero, index).ln() * 0.5
                 + lognormal(independent, independent.sqrt(), shocks[0].vector(zero, index));
             states.set(index, next);
             totals.add(zero, index, change, integral);

@@ -18,6 +18,17 @@ pub(crate) struct VarianceStep {
     coefficients: Option<Coefficients>,
 }
 
+/// Room for one step's work, which all variances share.
+#[derive(Debug)]
+pub(crate) struct StepScratch {
+    turned: [Row; 2],
+    scratch: Scratch,
+}
+
+impl StepScratch {
+    pub(crate) const EMPTY: Self = Self { turned: [Row::ZERO; 2], scratch: Scratch::EMPTY };
+}
+
 impl VarianceStep {
     /// For a grid of equal steps.
     pub(crate) fn new(scheme: Scheme, model: HestonParameters, grid: &Grid) -> Result<Self, Error> {
@@ -40,7 +51,7 @@ impl VarianceStep {
         &self,
         shocks: &[Row; 2],
         variances: &mut Row,
-        scratch: &mut Scratch,
+        scratch: &mut StepScratch,
         changes: &mut Row,
     ) {
         let totals = &mut Totals { changes, variances: None, spreads: None };
@@ -49,8 +60,8 @@ impl VarianceStep {
         };
         // This scheme takes the variance's own shock second, and first what that leaves of the price's.
         let rho = if self.model.xi == 0.0 { 0.0 } else { self.model.rho };
-        let (rest, mut turned) = (((1.0 - rho) * (1.0 + rho)).sqrt(), [Row::ZERO; 2]);
-        mix(shocks, [[rest, -rho], [rho, rest]], &mut turned);
-        quadratic_exponential::advance(coefficients, &turned, variances, scratch, totals);
+        let (rest, StepScratch { turned, scratch }) = (((1.0 - rho) * (1.0 + rho)).sqrt(), scratch);
+        mix(shocks, [[rest, -rho], [rho, rest]], turned);
+        quadratic_exponential::advance(coefficients, turned, variances, scratch, totals);
     }
 }
