@@ -125,9 +125,13 @@ impl ScenarioRun {
 fn read(source: &Source, trials: &mut Trials<'_>) -> Result<(), Error> {
     match source {
         Source::Path(path) if is_parquet(path) => parquet::read(open(path)?, trials),
-        Source::Path(path) => csv::read(open(path)?, trials),
+        Source::Path(path)
+            if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xlsx")) =>
+        {
+            csv::read(open(path)?, trials)
+        }
         Source::StandardInput => csv::read(io::stdin().lock(), trials),
-        example => csv::read(example.read()?.text().as_bytes(), trials),
+        whole => csv::read(whole.read()?.text().as_bytes(), trials),
     }
 }
 
