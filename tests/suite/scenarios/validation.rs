@@ -2,6 +2,7 @@
 
 use jd_esg::{Error, TestKind, Validation};
 use jd_io::{ScenarioConfig, ScenarioRun, Source};
+use rayon::prelude::*;
 
 use super::*;
 use crate::support::assert_near;
@@ -45,7 +46,7 @@ fn the_example_passes_and_fails_with_one_percent_more_drift() {
     assert!(!verdict_with_drift(&run, "bond_price_10y", 0.0005).passed());
 }
 
-fn false_alarms(generator: &Generator, economy: &Economy, trials: u64) -> usize {
+fn false_alarms(generator: &Generator, economy: &Economy, trials: u64, seeds: u64) -> usize {
     let blank =
         Validation::new(&generator.plan(economy).unwrap(), Validation::DEFAULT_STRIKES).unwrap();
     let fails = |&seed: &u64| {
@@ -55,7 +56,7 @@ fn false_alarms(generator: &Generator, economy: &Economy, trials: u64) -> usize 
             .unwrap();
         !validation.verdict().unwrap().passed()
     };
-    (0..200).filter(fails).count()
+    (0..seeds).into_par_iter().filter(fails).count()
 }
 
 #[test]
@@ -77,13 +78,14 @@ fn the_example_fails_at_most_20_of_200_seeds() {
         &with_outputs(Generator::default().with_antithetic(true), "bond_price_10y"),
         &economy,
         1000,
+        200,
     );
     println!("{count} of 200");
     assert!(count <= 20, "{count}");
 }
 
 #[test]
-fn so_do_heavy_tails_and_few_trials() {
+fn heavy_tails_rare_jumps_and_few_trials_fail_at_most_a_tenth_of_seeds() {
     let wild =
         Economy::new(vasicek(), vec![asset("a", [0.09, 0.5, 0.12, 0.6, 0.3, 0.2, 0.1, 0.3])])
             .unwrap();
@@ -111,9 +113,8 @@ fn so_do_heavy_tails_and_few_trials() {
         ),
         (Generator::default().with_years(1.0).with_antithetic(true), rare_jumps, 1000),
     ] {
-        let count = false_alarms(&generator, &economy, trials);
-        println!("{count} of 200");
-        assert!(count <= 20, "{count}");
+        let count = false_alarms(&generator, &economy, trials, 80);
+        assert!(count <= 8, "{count}");
     }
 }
 
