@@ -52,8 +52,7 @@ impl Brownian {
             if draws.is_quasi_random() {
                 shocks[..count].copy_from_slice(&self.bridged[coarse * count..][..count]);
             } else if coarse * count % 2 == 0 {
-                draws.normals(source.stream(), coarse * count / 2, &mut shocks);
-                shocks.iter_mut().for_each(|row| draws.mirror_normals(row));
+                draws.quick_normals(source.stream(), coarse * count / 2, &mut shocks);
             } else {
                 shocks[0] = shocks[1];
             }

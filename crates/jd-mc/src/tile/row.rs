@@ -41,6 +41,24 @@ impl Row {
         self.set(index, self.vector(zero, index) + vector);
     }
 
+    /// The entries of these paths.
+    #[inline(always)]
+    pub(crate) fn gather<V: Vector>(&self, zero: V, paths: [usize; LANES]) -> V {
+        let mut entries = [0.0; LANES];
+        for (entry, path) in entries.iter_mut().zip(paths) {
+            *entry = self.0[path % TILE];
+        }
+        zero.with_lanes(entries)
+    }
+
+    /// Replaces the entries of these paths.
+    #[inline(always)]
+    pub(crate) fn scatter<V: Vector>(&mut self, paths: [usize; LANES], vector: V) {
+        for (path, entry) in paths.into_iter().zip(vector.lanes()) {
+            self.0[path % TILE] = entry;
+        }
+    }
+
     /// The sum of the products with another row, in a fixed order.
     #[inline(always)]
     pub fn dot<V: Vector>(&self, zero: V, other: &Self) -> f64 {

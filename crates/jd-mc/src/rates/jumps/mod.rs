@@ -116,7 +116,11 @@ impl Round {
 jd_math::vectorised!(
     fn quantiles<V: Vector>(zero: V, jumps: &JumpSizes, uniforms: &[Row; 2], round: &mut Round) {
         for index in 0..VECTORS {
-            round.times.add(zero, index, uniforms[0].vector(zero, index).ln() * -jumps.gap);
+            round.times.add(
+                zero,
+                index,
+                uniforms[0].vector(zero, index).ln_in_range::<false>() * -jumps.gap,
+            );
         }
         match jumps.law {
             Law::Normal { mean, vol } => {

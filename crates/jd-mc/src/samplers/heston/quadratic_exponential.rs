@@ -14,7 +14,7 @@
 //! hand, so the scheme holds down to `ξ = 0`.
 
 use jd_core::{HestonParameters, ShortRateParameters};
-use jd_math::simd::{Mask, Vector, scaled_normal_tail};
+use jd_math::simd::{LANES, Vector, polynomial, scaled_normal_tail};
 use jd_math::special::average_decay;
 
 use crate::grid::Grid;
@@ -24,6 +24,19 @@ use crate::tile::{Row, VECTORS};
 use crate::{Error, Scheme};
 
 const CRITICAL_PSI: f64 = 1.5;
+
+/// `ln(1 − x) / 2x`, to rounding for `|x|` up to [`SERIES_RADIUS`].
+const HALF_LOGARITHM: [f64; 8] = [
+    -1.0 / 2.0,
+    -1.0 / 4.0,
+    -1.0 / 6.0,
+    -1.0 / 8.0,
+    -1.0 / 10.0,
+    -1.0 / 12.0,
+    -1.0 / 14.0,
+    -1.0 / 16.0,
+];
+const SERIES_RADIUS: f64 = 1.0 / 64.0;
 
 pub(super) fn sampler(
     model: HestonParameters,
@@ -78,6 +91,8 @@ pub(super) struct Coefficients {
     independent_share: f64,
     /// `ξ A`.
     tilt: f64,
+    /// Whether the step is so short that a series gives the martingale correction of every path.
+    is_short: bool,
 }
 
 impl Coefficients {
@@ -87,13 +102,16 @@ impl Coefficients {
         let (decay, memory) = (libm::exp(-kappa * length), length * average_decay(kappa * length));
         let (pull, weight) = (theta * kappa * memory, memory / (1.0 + decay));
         let driven_share = (rho * rho * 2.0 * weight / length).min(1.0);
+        let tilt = rho * (1.0 + kappa * weight) - 0.5 * xi * driven_share * weight;
         Self {
             xi,
             mean: Line { slope: decay, at_zero: pull },
             spread: Line { slope: decay * memory, at_zero: 0.5 * pull * memory },
             integral: Line { slope: weight, at_zero: theta * (length - 2.0 * weight).max(0.0) },
             independent_share: 1.0 - driven_share,
-            tilt: rho * (1.0 + kappa * weight) - 0.5 * xi * driven_share * weight,
+            tilt,
+            // The dispersion is at most `memory`, and `a` at most a third of it.
+            is_short: (2.0 * tilt * xi * memory / 3.0).abs() <= SERIES_RADIUS,
         }
     }
 }
@@ -116,9 +134,8 @@ pub(super) struct Scratch {
     dispersion: Row,
     psi: Row,
     next: Row,
-    /// `A v′ − ln E[exp(A v′)]` is `drive − ln(normaliser) / 2`.
+    /// `A v′ − ln E[exp(A v′)]`.
     drive: Row,
-    normaliser: Row,
 }
 
 impl Scratch {
@@ -128,7 +145,6 @@ impl Scratch {
         psi: Row::ZERO,
         next: Row::ZERO,
         drive: Row::ZERO,
-        normaliser: Row::ZERO,
     };
 
     #[inline(always)]
@@ -139,8 +155,20 @@ impl Scratch {
         for index in 0..VECTORS {
             self.quadratic(zero, index, step, shocks.vector(zero, index));
         }
+        // Few paths take the other branch, but most vectors hold one. So they are gathered.
+        let mut left = 0_u64;
         for index in 0..VECTORS {
-            self.exponential(zero, index, step, shocks.vector(zero, index));
+            left |= u64::from(V::bits(self.psi.vector(zero, index).above(CRITICAL_PSI)))
+                << (index * LANES);
+        }
+        while left != 0 {
+            let mut paths = [left.trailing_zeros() as usize; LANES];
+            for place in 1..LANES {
+                left &= left.wrapping_sub(1);
+                paths[place] = if left == 0 { paths[0] } else { left.trailing_zeros() as usize };
+            }
+            left &= left.wrapping_sub(1);
+            self.exponential(zero, paths, step, shocks);
         }
     }
 
@@ -162,33 +190,33 @@ impl Scratch {
         let a = self.dispersion.vector(zero, index) / ((root + 1.0) * 2.0);
         let centre = self.mean.vector(zero, index) * root;
         let noise = ((a * centre).sqrt() * 2.0 + a * shock * step.xi) * shock;
-        let inverse = zero.splat(1.0) / (a * (-2.0 * step.tilt * step.xi) + 1.0);
+        let x = a * (2.0 * step.tilt * step.xi);
+        let half_logarithm =
+            if step.is_short { x * polynomial(x, &HALF_LOGARITHM) } else { (-x + 1.0).ln() * 0.5 };
         self.next.set(index, noise.mul_add(zero.splat(step.xi), centre).larger(zero));
-        self.drive.set(index, (noise - a * centre * inverse * (2.0 * step.tilt)) * step.tilt);
-        self.normaliser.set(index, inverse);
+        let tilted = noise - a * centre * (2.0 * step.tilt) / (-x + 1.0);
+        self.drive.set(index, tilted.mul_add(zero.splat(step.tilt), half_logarithm));
     }
 
     /// `v′ = μ max(0, ln(m / (μ (1 − Φ(Z)))))`, where `μ` is its mean when above 0.
     #[inline(always)]
-    fn exponential<V: Vector>(&mut self, zero: V, index: usize, step: &Coefficients, shock: V) {
-        let applies = self.psi.vector(zero, index).above(CRITICAL_PSI);
-        if !applies.any() {
-            return;
-        }
-        let (mean, a) = (self.mean.vector(zero, index), step.tilt / step.xi);
-        let size = (self.dispersion.vector(zero, index) * (step.xi * step.xi) + mean) * 0.5;
+    fn exponential<V: Vector>(
+        &mut self,
+        zero: V,
+        paths: [usize; LANES],
+        step: &Coefficients,
+        shocks: &Row,
+    ) {
+        let (mean, shock) = (self.mean.gather(zero, paths), shocks.gather(zero, paths));
+        let size = (self.dispersion.gather(zero, paths) * (step.xi * step.xi) + mean) * 0.5;
         // A fifth or more of the mass is at 0, which covers every shock below −1.
         let shock = shock.larger(zero.splat(-1.0));
         let excess = (mean / (size * scaled_normal_tail(shock))).ln() + shock * shock * 0.5;
         let next = size * excess.larger(zero);
+        let a = step.tilt / step.xi;
         let moment = mean * a / (size * -a + 1.0) + 1.0;
-        for (row, value) in [
-            (&mut self.next, next),
-            (&mut self.drive, next * a),
-            (&mut self.normaliser, moment * moment),
-        ] {
-            row.set(index, V::select(applies, value, row.vector(zero, index)));
-        }
+        self.next.scatter(paths, next);
+        self.drive.scatter(paths, next * a - moment.ln());
     }
 }
 
@@ -202,9 +230,6 @@ jd_math::vectorised!(
         totals: &mut Totals<'_>,
     ) {
         scratch.draw(zero, step, states, &shocks[1]);
-        for index in 0..VECTORS {
-            scratch.drive.add(zero, index, scratch.normaliser.vector(zero, index).ln() * -0.5);
-        }
         for index in 0..VECTORS {
             let next = scratch.next.vector(zero, index);
             let integral = step.integral.at(states.vector(zero, index) + next);
