@@ -1,5 +1,6 @@
 //! Times the workloads on one thread, and with `--peers` the same work in other libraries.
 
+mod memory;
 mod peers;
 mod table;
 mod timing;
@@ -8,6 +9,7 @@ mod workloads;
 use std::process::ExitCode;
 
 use peers::Peers;
+use workloads::{scaling, scenarios};
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -22,10 +24,18 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Outcome {
-    if let [flag, format, trials] = &std::env::args().skip(1).collect::<Vec<_>>()[..]
-        && flag == workloads::scenarios::MEMORY_FLAG
+    match std::env::args()
+        .skip(1)
+        .collect::<Vec<_>>()
+        .iter()
+        .map(String::as_str)
+        .collect::<Vec<_>>()[..]
     {
-        return workloads::scenarios::print_peak_memory(format, trials);
+        [scenarios::MEMORY_FLAG, format, trials] => {
+            return scenarios::print_peak_memory(format, trials);
+        }
+        [scaling::FLAG, name, size] => return scaling::print_one(name, size),
+        _ => {}
     }
     let (flags, filters): (Vec<String>, Vec<String>) =
         std::env::args().skip(1).partition(|argument| argument == "--peers");

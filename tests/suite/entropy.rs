@@ -317,9 +317,14 @@ fn bad_input_is_named() {
     };
     let (plain, points) = (Reweighter::default, || array![[0.0], [1.0]]);
     assert!(refusal(plain(), array![[0.0], [f64::NAN], [1.0]]).contains("each payoff of `a`"));
-    assert!(refusal(plain(), three_points()).contains("expected 1 columns"));
+    assert!(
+        refusal(plain(), three_points()).contains("a column for each target, must have 1 entries")
+    );
     assert!(refusal(plain(), Array2::zeros((0, 1))).contains("number of paths"));
-    assert!(refusal(plain().with_prior(vec![1.0]), points()).contains("expected 2 prior weights"));
+    assert!(
+        refusal(plain().with_prior(vec![1.0]), points())
+            .contains("weight for each path, must have 2")
+    );
     assert!(refusal(plain().with_prior(vec![2.0, -1.0]), points()).contains("each prior weight"));
     assert!(refusal(plain().with_prior(vec![0.0, 0.0]), points()).contains("sum of the prior"));
     assert!(refusal(plain().with_prior(vec![0.0, 1.0]), points()).contains("pays only 1"));

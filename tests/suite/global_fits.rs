@@ -1,7 +1,8 @@
 //! Global searches, Radnev's objectives, priors, and bids and asks.
 
 use jd_calib::{
-    BidAsk, Calibrator, ChainReader, Fit, Objective, Optimizer, Quote, QuoteFit, Rejection, Surface,
+    BidAsk, Calibrator, ChainConverter, Fit, Objective, Optimizer, Quote, QuoteFit, Rejection,
+    Surface,
 };
 use jd_core::{AnyModel, EuropeanOption, OptionType, Parameters};
 use jd_fourier::Method;
@@ -11,7 +12,7 @@ use crate::support::{assert_near, dax, expiry, model, own_quotes, price, templat
 
 #[test]
 fn each_global_search_finds_the_dax_optimum_for_nine_seeds_of_ten() {
-    for optimizer in [Optimizer::Annealing, Optimizer::Evolution] {
+    for optimizer in [Optimizer::Annealing, Optimizer::Evolution, Optimizer::Swarm] {
         let fit = |seed| {
             Calibrator::default()
                 .with_optimizer(optimizer)
@@ -190,7 +191,7 @@ fn a_parity_line_with_an_absurd_rate_is_not_trusted() {
     };
     let chain = [90.0, 95.0, 100.0, 105.0].map(pair).concat();
     assert_eq!(
-        ChainReader::default().with_spot(100.0).read(&chain).unwrap().assumed_maturities(),
+        ChainConverter::default().with_spot(100.0).convert(&chain).unwrap().assumed_maturities(),
         [0.5]
     );
 }
@@ -222,7 +223,7 @@ fn parity_finds_the_forwards_although_a_third_of_the_pairs_are_stale() {
             }
         }
     }
-    let read = ChainReader::default().with_spot(100.0).read(&chain).unwrap();
+    let read = ChainConverter::default().with_spot(100.0).convert(&chain).unwrap();
     assert_eq!((read.stale_pairs(), read.assumed_maturities()), (20, &[0.5][..]));
     let quotes: Vec<Quote> = read.into_quotes().into_iter().flatten().collect();
     assert_eq!(quotes.len(), 90);
@@ -236,7 +237,7 @@ fn parity_finds_the_forwards_although_a_third_of_the_pairs_are_stale() {
         .spread_fit()
         .unwrap();
     assert!(spreads.share_inside() == 1.0 && spreads.is_accepted());
-    let without_spot = ChainReader::default().read(&chain).unwrap().into_quotes();
+    let without_spot = ChainConverter::default().convert(&chain).unwrap().into_quotes();
     assert_eq!(
         without_spot.iter().filter(|quote| **quote == Err(Rejection::NoForward)).count(),
         30

@@ -279,3 +279,11 @@ fn every_gradient_matches_differences_and_every_cumulant_its_function() {
         assert_near(up + down, even, 1e-11);
     }
 }
+
+#[test]
+fn regimes_without_volatility_have_no_negative_variance() {
+    for step in 1..100 {
+        let still = RegimeSwitching::absorbing([0.0; 2], 0.37 * f64::from(step)).unwrap();
+        assert!((0.0..1e-20).contains(&still.cumulants(32.0).variance()));
+    }
+}

@@ -100,7 +100,7 @@ proptest! {
     }
 
     #[test]
-    fn cos_and_the_contour_agree_within_their_errors(model in any_model(), expiry in any_expiry(), deviations in -4.0..4.0) {
+    fn the_damped_line_and_the_contour_agree_within_their_errors(model in any_model(), expiry in any_expiry(), deviations in -4.0..4.0) {
         let strike = strike(&model, &expiry, deviations);
         let contour = price(Method::Contour, &model, strike, &expiry);
         // Many strikes make the default afford a long series.
@@ -224,6 +224,30 @@ fn absurd_values_give_an_error_or_a_finite_price() {
                     );
                 }
             }
+        }
+    }
+}
+
+#[test]
+fn gradients_hold_where_a_rate_is_tiny_or_0() {
+    let expiry = expiry(100.0, 0.0, 0.5);
+    for intensity in [0.0, 1e-6, 1e-3] {
+        let merton = |intensity| model("merton", &[0.3, intensity, -0.1, 0.1]);
+        let priced = Pricer::default()
+            .price_gradients(&[70.0, 100.0, 130.0], &merton(intensity), &expiry)
+            .unwrap();
+        for (prices, gradient) in priced.prices().iter().zip(priced.gradients(OptionType::Call)) {
+            let call = |step| {
+                price(Method::Series, &merton(intensity + step), prices.strike(), &expiry)
+                    .call()
+                    .value()
+            };
+            let expected = (4.0 * call(1e-4) - 3.0 * call(0.0) - call(2e-4)) / 2e-4;
+            assert!(
+                (gradient[1] - expected).abs() < 1e-5,
+                "{intensity}: {} for {expected}",
+                gradient[1]
+            );
         }
     }
 }

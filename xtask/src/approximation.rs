@@ -1,4 +1,4 @@
-//! The error of the approximate option prices under random rates, for `docs/scenario-fits.md`.
+//! The error of the approximate option prices under random rates, for `docs/scenarios.md`.
 //!
 //! An error is the model's implied volatility less the simulated one, at 0.8, 1 and 1.2 of the forward. The
 //! option whose strike grows with cash has an exact price, and as a control it takes out most of the noise.

@@ -12,7 +12,7 @@ use crate::peers::Peers;
 use crate::table::Table;
 use crate::timing::fastest;
 
-const START: [f64; 8] = [0.0433, 1.0, 0.0433, 1.0, 0.0, 1.1098, -0.1285, 0.1702];
+pub(super) const START: [f64; 8] = [0.0433, 1.0, 0.0433, 1.0, 0.0, 1.1098, -0.1285, 0.1702];
 /// The best known sum of squared errors in vol points, rounded up.
 const BEST_KNOWN: f64 = 38.833;
 
@@ -54,7 +54,7 @@ fn zero_rate(quote: &Quote) -> f64 {
 }
 
 /// The example's quotes, each moved to the nearest week, with zero rates interpolated linearly.
-fn weekly_surface() -> Outcome<Surface> {
+pub(super) fn weekly_surface() -> Outcome<Surface> {
     let file = SurfaceReader::default().read(&Source::Example("dax".to_owned()).read()?)?;
     let quotes = file.surface().quotes();
     let moved = |quote: &Quote| -> Outcome<Quote> {

@@ -20,7 +20,7 @@ const TOLERANCE: f64 = 1e-10;
 const PEER_TOLERANCE: f64 = 1e-4;
 
 /// At each maturity the forward and nine options, over the spot: their payoffs and their prices.
-fn instruments() -> Outcome<(Array2<f64>, Vec<f64>)> {
+pub(super) fn instruments(paths: u64) -> Outcome<(Array2<f64>, Vec<f64>)> {
     let (market, mut payoffs, mut prices) = (Grid::new()?.market, Vec::new(), Vec::new());
     for maturity in DAYS.map(|days| f64::from(days) / 365.0) {
         let expiry = market.expiry(maturity)?;
@@ -38,13 +38,17 @@ fn instruments() -> Outcome<(Array2<f64>, Vec<f64>)> {
         }
     }
     Ok((
-        Simulator::default().plan(&payoffs, &BlackScholes::new(0.22)?, &market)?.values()? / SPOT,
+        Simulator::default()
+            .with_paths(paths)
+            .plan(&payoffs, &BlackScholes::new(0.22)?, &market)?
+            .values()?
+            / SPOT,
         prices,
     ))
 }
 
 pub(super) fn run(peers: Option<&Peers>) -> Outcome<Table> {
-    let (payoffs, prices) = instruments()?;
+    let (payoffs, prices) = instruments(100_000)?;
     let targets: Vec<Target> =
         prices.iter().map(|&price| Target::new("", price)).collect::<Result<_, _>>()?;
     let accuracy = |label: &str, weights: ArrayView1<'_, f64>, limit| -> Outcome<String> {

@@ -28,6 +28,10 @@ pub(super) fn bates() -> Outcome<Bates> {
 impl Grid {
     /// At each maturity, 50 strikes within 2.5 standard deviations at a volatility of 0.2.
     pub(super) fn new() -> Outcome<Self> {
+        Self::with_strikes(50)
+    }
+
+    pub(super) fn with_strikes(count: u32) -> Outcome<Self> {
         let market = Market::new(SPOT)?
             .with_rates(Curve::flat(RATE)?)
             .with_dividends(Curve::flat(DIVIDEND)?);
@@ -35,9 +39,12 @@ impl Grid {
             let expiry = market.expiry(f64::from(days) / 365.0)?;
             let strike = |index| {
                 expiry.forward()
-                    * (0.2 * expiry.maturity().sqrt() * (5.0 * f64::from(index) / 49.0 - 2.5)).exp()
+                    * (0.2
+                        * expiry.maturity().sqrt()
+                        * (5.0 * f64::from(index) / f64::from(count - 1) - 2.5))
+                        .exp()
             };
-            Ok(Smile { days, strikes: (0..50).map(strike).collect() })
+            Ok(Smile { days, strikes: (0..count).map(strike).collect() })
         };
         let smiles = DAYS.into_iter().map(smile).collect::<Outcome<_>>()?;
         Ok(Self { market, smiles })
@@ -50,7 +57,7 @@ impl Grid {
         model: &impl CharacteristicFunction,
         take: impl Fn(&OptionPrices) -> T,
     ) -> Outcome<Vec<T>> {
-        let mut all = Vec::with_capacity(500);
+        let mut all = Vec::with_capacity(self.smiles.len() * self.smiles[0].strikes.len());
         for smile in &self.smiles {
             let expiry = self.market.expiry(f64::from(smile.days) / 365.0)?;
             all.extend(pricer.price_strikes(&smile.strikes, model, &expiry)?.iter().map(&take));

@@ -15,19 +15,23 @@ use crate::timing::fastest;
 
 const RATE: f64 = 0.03;
 
-pub(super) fn merton(peers: Option<&Peers>) -> Outcome<Table> {
-    const DAYS: usize = 5000;
+pub(super) const MERTON_START: [f64; 4] = [0.2, 10.0, 0.0, 0.02];
+
+pub(super) fn returns(days: usize) -> Outcome<Returns> {
     let truth = ModelFile::from_argument(
         "merton:sigma=0.15,jump_intensity=25,jump_mean=-0.01,jump_vol=0.025,drift=0.08",
     )?;
-    let dates = Schedule::evenly(DAYS, DAYS as f64 / 252.0)?;
+    let dates = Schedule::evenly(days, days as f64 / 252.0)?;
     let paths = Simulator::default().with_paths(2).paths(
         &dates,
         &truth.real_world()?,
         &Market::new(1.0)?,
     )?;
-    let returns = Returns::from_prices(&[vec![1.0], paths.row(0).to_vec()].concat(), 252.0)?;
-    let start = Merton::default().with_values(&[0.2, 10.0, 0.0, 0.02])?;
+    Ok(Returns::from_prices(&[vec![1.0], paths.row(0).to_vec()].concat(), 252.0)?)
+}
+
+pub(super) fn merton(peers: Option<&Peers>) -> Outcome<Table> {
+    let (returns, start) = (returns(5000)?, Merton::default().with_values(&MERTON_START)?);
 
     let mut table = Table::default();
     let best = Estimator::default().with_starts(50).fit(&start, &returns)?.log_likelihood();
@@ -80,11 +84,11 @@ pub(super) fn duan(peers: Option<&Peers>) -> Outcome<Table> {
     let history = EquityHistory::new(&equity, &vec![DEBT; equity.len()])?;
     let (fit, seconds) =
         fastest(|| Ok(FirmEstimator::new(RATE).fit(&BlackScholes::default(), &history)?))?;
-    let (mut table, sigma) = (Table::default(), fit.estimate().model().sigma());
+    let (mut table, sigma) = (Table::default(), fit.history_fit().model().sigma());
     table.add_ours(
         "jd, with each day's probability and interval",
         seconds,
-        format!("sigma {sigma:.6}, {}", peak(fit.estimate())?),
+        format!("sigma {sigma:.6}, {}", peak(fit.history_fit())?),
     );
     let job = json!({ "workload": "duan", "equity": equity, "debt": DEBT, "rate": RATE });
     for peer in
@@ -104,9 +108,9 @@ pub(super) fn regimes(_peers: Option<&Peers>) -> Outcome<Table> {
     let (history, mut table) = (firm()?, Table::default());
     let (fit, seconds) = fastest(|| Ok(FirmEstimator::new(RATE).fit(&Rsjd::default(), &history)?))?;
     table.add_ours(
-        &format!("jd from its default {} starts", fit.estimate().starts()),
+        &format!("jd from its default {} starts", fit.history_fit().starts()),
         seconds,
-        peak(fit.estimate())?,
+        peak(fit.history_fit())?,
     );
     Ok(table)
 }

@@ -9,7 +9,7 @@ use crate::peers::Peers;
 use crate::table::Table;
 use crate::timing::fastest;
 
-const END: f64 = 8192.0;
+pub(super) const END: f64 = 8192.0;
 const LEVEL: f64 = 0.995;
 
 pub(super) fn coarse(peers: Option<&Peers>) -> Outcome<Table> {
@@ -20,14 +20,15 @@ pub(super) fn fine(peers: Option<&Peers>) -> Outcome<Table> {
     run(1 << 20, peers)
 }
 
+pub(super) fn model() -> Outcome<AggregateModel> {
+    Ok(AggregateModel::new(
+        ClaimCount::poisson(100.0)?,
+        Pareto::truncated(1.5, 1.0..=1000.0)?.into(),
+    ))
+}
+
 /// Each side goes from the parameters to the probability of every node.
 fn run(buckets: usize, peers: Option<&Peers>) -> Outcome<Table> {
-    let model = || {
-        Ok::<_, jd_actuarial::Error>(AggregateModel::new(
-            ClaimCount::poisson(100.0)?,
-            Pareto::truncated(1.5, 1.0..=1000.0)?.into(),
-        ))
-    };
     let exact = Aggregator::default().with_tolerance(1e-6)?.distribution(&model()?)?;
     let (mean, quantile, step) =
         (exact.mean()?.value(), exact.quantile(LEVEL)?.value(), END / buckets as f64);

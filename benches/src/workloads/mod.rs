@@ -7,10 +7,13 @@ mod entropy;
 mod grid;
 mod history;
 mod implied_vol;
+mod jobs;
+mod limits;
 mod losses;
 mod paths;
 mod pricing;
 mod rate_paths;
+pub(crate) mod scaling;
 pub(crate) mod scenarios;
 
 use jd_core::Parameters;
@@ -25,7 +28,7 @@ pub(crate) struct Workload {
     pub(crate) run: fn(Option<&Peers>) -> Outcome<Table>,
 }
 
-pub(crate) const ALL: [Workload; 20] = [
+pub(crate) const ALL: [Workload; 22] = [
     Workload { name: "W1: 500 Bates calls to 1e-8, at spot 100", run: pricing::bates },
     Workload { name: "W1 under RSJD", run: pricing::rsjd },
     Workload { name: "W1 under CGMY", run: pricing::cgmy },
@@ -52,6 +55,8 @@ pub(crate) const ALL: [Workload; 20] = [
         run: scenarios::euler,
     },
     Workload { name: "Scenarios: the same by QE", run: scenarios::quadratic_exponential },
+    Workload { name: "Scaling: speed on two threads, and ten times the size", run: scaling::run },
+    Workload { name: "Limits: each time over that of the work it cannot avoid", run: limits::run },
 ];
 
 fn named_values(model: &impl Parameters) -> Map<String, Value> {

@@ -38,22 +38,14 @@ fn run(scheme: Scheme, peers: Option<&Peers>, script: &str) -> Outcome<Table> {
         }
     };
     let simulator = Simulator::default().with_paths(PATHS).with_steps(STEPS).with_scheme(scheme);
-    let time = || fastest(|| Ok(simulator.price(&Payoff::european(&call), &model, &market)?));
-
-    let (mut table, (price, seconds)) = (Table::default(), time()?);
+    let (price, seconds) =
+        fastest(|| Ok(simulator.price(&Payoff::european(&call), &model, &market)?))?;
+    let mut table = Table::default();
     table.add_ours(
         "jd",
         seconds,
         accuracy("jd", seconds, [price.value(), price.standard_error()])?,
     );
-    let (shared, shared_seconds) =
-        rayon::ThreadPoolBuilder::new().num_threads(2).build()?.install(time)?;
-    if shared != price {
-        return Err("two threads give another price".into());
-    }
-    table
-        .remarks
-        .push(format!("two threads are {:.2} times as fast as one", seconds / shared_seconds));
 
     let job = json!({
         "workload": "paths", "model": named_values(&model), "spot": SPOT, "rate": RATE, "dividend": DIVIDEND,

@@ -2,7 +2,7 @@
 //! meets the tolerance, found beforehand against the answer.
 
 use jd_core::{Cgmy, ParameterGradient, Parameters, Rsjd};
-use jd_fourier::Pricer;
+use jd_fourier::{Method, Pricer};
 use serde_json::{Value, json};
 
 use super::grid::{self, DIVIDEND, Grid, RATE, SPOT};
@@ -46,10 +46,12 @@ fn run(
         grid.reference(&model)?.iter().map(|prices| prices.call().value()).collect();
     let mut table = Table::default();
 
-    let mut pricer = Pricer::default().with_tolerance(TOLERANCE / SPOT)?;
-    let (calls, seconds) =
-        fastest(|| grid.price(&mut pricer, &model, |prices| prices.call().value()))?;
-    table.add_ours("jd", seconds, largest_error("jd", &calls, &expected, TOLERANCE)?);
+    for (label, method) in [("jd", Method::Auto), ("jd by COS", Method::Cos)] {
+        let mut pricer = Pricer::default().with_method(method).with_tolerance(TOLERANCE / SPOT)?;
+        let (calls, seconds) =
+            fastest(|| grid.price(&mut pricer, &model, |prices| prices.call().value()))?;
+        table.add_ours(label, seconds, largest_error(label, &calls, &expected, TOLERANCE)?);
+    }
 
     if let Some(peers) = peers {
         let job = json!({

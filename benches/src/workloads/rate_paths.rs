@@ -22,10 +22,13 @@ pub(super) fn exact(peers: Option<&Peers>) -> Outcome<Table> {
     run(Scheme::Exact, 1, peers)
 }
 
-fn run(scheme: Scheme, steps_per_year: usize, peers: Option<&Peers>) -> Outcome<Table> {
+pub(super) fn model() -> Outcome<ShortRate> {
     let fields = ShortRateParameters { r0: 0.04, kappa: 0.5, theta: 0.03, sigma: 0.02 };
-    let model =
-        ShortRate::jump_vasicek(fields, &CompoundPoisson::new(10.0, NormalJump::new(0.0, 0.01)?)?)?;
+    Ok(ShortRate::jump_vasicek(fields, &CompoundPoisson::new(10.0, NormalJump::new(0.0, 0.01)?)?)?)
+}
+
+fn run(scheme: Scheme, steps_per_year: usize, peers: Option<&Peers>) -> Outcome<Table> {
+    let model = model()?;
     let dates = Schedule::evenly(YEARS, YEARS as f64)?;
     let exact = RatePricer::default().zero_bonds(dates.times(), &model)?;
     // The prices, then their standard errors.

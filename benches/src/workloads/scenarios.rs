@@ -1,16 +1,15 @@
 //! Ten correlated SVJD assets on a shifted Vasicek rate, with the cash index and each total return index.
 
-use std::process::Command;
 use std::time::Instant;
 
 use jd_esg::{Error, Scenarios};
 use jd_io::{Document, ScenarioConfig, ScenarioRun};
 use serde_json::{Value, json};
 
-use crate::Outcome;
 use crate::peers::Peers;
 use crate::table::Table;
 use crate::timing::fastest;
+use crate::{Outcome, memory};
 
 const TRIALS: u64 = 10_000;
 const ASSETS: usize = 10;
@@ -77,9 +76,9 @@ fn configuration(scheme: &str) -> Value {
     })
 }
 
-fn plan(scheme: &str, trials: u64) -> Outcome<ScenarioRun> {
+pub(super) fn plan(scheme: &str, trials: u64) -> Outcome<ScenarioRun> {
     let document = Document::from_bytes("benchmark", configuration(scheme).to_string().as_bytes())?;
-    Ok(ScenarioConfig::from_document(&document)?.with_trials(0..trials)?.plan()?)
+    Ok(ScenarioConfig::read(&document)?.with_trials(0..trials)?.plan()?)
 }
 
 /// The sums and then the sums of squares, over the trials, of 1 and of each asset, all over cash.
@@ -116,17 +115,9 @@ fn accuracy(label: &str, seconds: f64, sums: &[f64]) -> Outcome<String> {
 }
 
 fn generate(scheme: &str, peers: Option<&Peers>) -> Outcome<Table> {
-    let time = || fastest(|| moments(plan(scheme, TRIALS)?.scenarios()));
-    let (mut table, (sums, seconds)) = (Table::default(), time()?);
+    let (mut table, (sums, seconds)) =
+        (Table::default(), fastest(|| moments(plan(scheme, TRIALS)?.scenarios()))?);
     table.add_ours("jd", seconds, accuracy("jd", seconds, &sums)?);
-    let (shared, shared_seconds) =
-        rayon::ThreadPoolBuilder::new().num_threads(2).build()?.install(time)?;
-    if shared != sums {
-        return Err("two threads give other numbers".into());
-    }
-    table
-        .remarks
-        .push(format!("two threads are {:.2} times as fast as one", seconds / shared_seconds));
     let job = json!({ "workload": "scenarios", "configuration": configuration(scheme), "checked": CHECKED });
     for peer in
         peers.map(|peers| peers.python("scenarios_peer.py", &job)).transpose()?.unwrap_or_default()
@@ -140,32 +131,18 @@ fn generate(scheme: &str, peers: Option<&Peers>) -> Outcome<Table> {
     Ok(table)
 }
 
-/// Of a process of its own, so that no earlier work counts.
 fn peak_memory(format: &str, trials: u64) -> Outcome<String> {
-    let output = Command::new(std::env::current_exe()?)
-        .args([MEMORY_FLAG, format, &trials.to_string()])
-        .env("RAYON_NUM_THREADS", "2")
-        .output()?;
-    Ok(format!("{:.0} MB", String::from_utf8(output.stdout)?.trim().parse::<f64>()? * 1.024e-3))
+    Ok(format!("{:.0} MB", memory::ask_child(&[MEMORY_FLAG, format, &trials.to_string()])?[0]))
 }
 
-/// Writes a run to the null device, and prints the peak in KiB as Linux tells it.
+/// Writes a run to the null device, and prints the peak in MB.
 pub(crate) fn print_peak_memory(format: &str, trials: &str) -> Outcome {
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("scenarios").with_extension(format);
     #[cfg(target_os = "linux")]
     std::os::unix::fs::symlink("/dev/null", &path)?;
-    let peak = || -> Outcome<String> {
-        let status = std::fs::read_to_string("/proc/self/status")?;
-        Ok(status
-            .split("VmHWM:")
-            .nth(1)
-            .and_then(|rest| rest.split_whitespace().next())
-            .ok_or("no peak")?
-            .to_owned())
-    };
-    peak()?;
+    memory::peak()?;
     plan("euler", trials.parse()?)?.write(&path, |_| {})?;
-    println!("{}", peak()?);
+    println!("{}", memory::peak()?);
     Ok(())
 }

@@ -10,16 +10,6 @@ pub enum Error {
     #[error(transparent)]
     Core(#[from] jd_core::Error),
 
-    /// Two lists differ in length.
-    #[error("expected a probability for each of the {values} values, got {probabilities}")]
-    #[non_exhaustive]
-    WrongLength {
-        /// The number of values.
-        values: usize,
-        /// The number of probabilities.
-        probabilities: usize,
-    },
-
     /// A value exists, but is too large for double precision.
     #[error("the {quantity} is too large for double precision")]
     #[non_exhaustive]

@@ -1,16 +1,7 @@
 //! Large losses: their severity, the most that one can be, and a year's total.
 //!
 //! ```
-//! use jd_actuarial::{AggregateModel, Aggregator, ClaimCount, FitMethod, LargeLosses};
-//!
-//! let losses = LargeLosses::new(&[1.1, 1.3, 1.4, 1.9, 2.2, 2.9, 3.5, 5.1, 6.0, 9.4], 1.0)?;
-//! let severity = losses.fit(FitMethod::LogMoments)?.pareto();
-//! assert!(severity.upper().is_some_and(|upper| upper > 9.4));
-//!
-//! let model = AggregateModel::new(ClaimCount::negative_binomial(2.0, 3.0)?, severity.into());
-//! let total = Aggregator::default().distribution(&model)?;
-//! println!("once in 200 years: {}, and then {} on average", total.quantile(0.995)?, total.tail_mean(0.995)?);
-//! # Ok::<(), jd_actuarial::Error>(())
+#![doc = include_str!("../examples/yearly_total.rs")]
 //! ```
 //!
 //! - A [`Pareto`] may have an upper point, and then any real shape. [`Largest`] is the law of the largest of
@@ -35,6 +26,7 @@ mod severity;
 pub use jd_core::Estimate;
 pub use jd_mc::SampleMean;
 pub use rand;
+pub use {jd_core, jd_mc};
 
 pub use aggregate::{
     AggregateLoss, AggregateModel, Aggregator, GridMethod, LossGrid, LossSimulator, SimulatedLoss,

@@ -87,18 +87,6 @@ pub enum Error {
     #[non_exhaustive]
     UnsuitableSimulator,
 
-    /// Two inputs differ in size.
-    #[error("expected {expected} {name}, got {found}")]
-    #[non_exhaustive]
-    WrongShape {
-        /// What is counted.
-        name: &'static str,
-        /// The number needed.
-        expected: usize,
-        /// The number given.
-        found: usize,
-    },
-
     /// No weights above 0 meet the targets that have no softness.
     #[error("no positive weights meet the targets: {reason}")]
     #[non_exhaustive]
@@ -166,14 +154,4 @@ pub enum Error {
         /// Why, and what would.
         reason: &'static str,
     },
-}
-
-impl Error {
-    pub(crate) fn check_shape(
-        name: &'static str,
-        expected: usize,
-        found: usize,
-    ) -> Result<(), Self> {
-        if expected == found { Ok(()) } else { Err(Self::WrongShape { name, expected, found }) }
-    }
 }

@@ -2,24 +2,11 @@
 //! models to a yield curve, and of either to history.
 //!
 //! ```
-//! use jd_calib::{Calibrator, Quote, Surface};
-//! use jd_core::{Market, Merton};
-//!
-//! let expiry = Market::new(100.0)?.expiry(0.5)?;
-//! let smile = [(70.0, 0.305), (80.0, 0.27), (90.0, 0.238), (100.0, 0.214), (110.0, 0.199), (120.0, 0.193)];
-//! let quotes = smile.iter().map(|&(strike, vol)| Quote::from_vol(vol, strike, &expiry));
-//! let surface = Surface::new(quotes.collect::<Result<_, _>>()?)?;
-//!
-//! let fit = Calibrator::default().fit(&Merton::default(), &surface)?;
-//! assert!(fit.converged() && fit.rmse_vol() < 1e-3);
-//! for parameter in fit.parameters() {
-//!     println!("{} = {} ± {:?}", parameter.name(), parameter.value(), parameter.standard_error());
-//! }
-//! # Ok::<(), jd_calib::Error>(())
+#![doc = include_str!("../examples/fit_smile.rs")]
 //! ```
 //!
 //! A [`Calibrator`] runs a bounded Levenberg–Marquardt method from several starts, or from the
-//! results of a global [`Optimizer`]. A [`ChainReader`] turns bids and asks into quotes. The [`Fit`] has
+//! results of a global [`Optimizer`]. A [`ChainConverter`] turns bids and asks into quotes. The [`Fit`] has
 //! the model, its standard errors, the residuals, the [`StopReason`] and any [`Warning`]s.
 //!
 //! It also fits a model to [`ReturnTarget`]s. A [`CurveCalibrator`] fits a short rate to [`CurveQuotes`].
@@ -40,6 +27,7 @@ mod report;
 mod returns;
 
 pub use ndarray;
+pub use {jd_core, jd_fourier, jd_mc, jd_rates};
 
 pub use curves::{
     Bucket, Coefficient, CurveCalibrator, CurveFit, CurveObjective, CurveQuotes, ErrorSummary,
@@ -50,15 +38,15 @@ pub use entropy::{
     WeightedQuote, WeightedSurface, Weights,
 };
 pub use error::Error;
-#[doc(hidden)]
-pub use history::implied;
 pub use history::{
     EstimationMethod, Estimator, HistoryFit, JumpDensity, Penalty, RateHistory, Returns,
 };
+#[doc(hidden)]
+pub use history::{implied, step_law};
 pub use optimise::StopReason;
 pub use options::{
-    BidAsk, Calibrator, Chain, ChainReader, ExpiryFit, Fit, Objective, Optimizer, Quote, QuoteFit,
-    Rejection, SpreadFit, Surface,
+    BidAsk, Calibrator, Chain, ChainConverter, ExpiryFit, Fit, Objective, Optimizer, Quote,
+    QuoteFit, Rejection, SpreadFit, Surface,
 };
 pub use report::{ParameterFit, ParameterStatus, Warning};
 pub use returns::{ReturnFit, ReturnStatistic, ReturnTarget};

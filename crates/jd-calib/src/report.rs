@@ -62,6 +62,17 @@ impl ParameterFit {
     }
 }
 
+impl fmt::Display for ParameterFit {
+    /// As `xi = 0.86781 ± 0.2`, or with the status in place of a standard error.
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} = {:.5}", self.name, Readable(self.value))?;
+        match self.standard_error {
+            Some(error) => write!(formatter, " ± {:.2}", Readable(error)),
+            None => write!(formatter, " ({})", self.status),
+        }
+    }
+}
+
 impl fmt::Display for ParameterStatus {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(match self {

@@ -71,11 +71,11 @@ impl From<jd_fourier::Error> for Failure {
 
 impl From<jd_rates::Error> for Failure {
     fn from(error: jd_rates::Error) -> Self {
-        use jd_rates::Error::{Core, NoFormula, NotConverged, Rounding, Transform};
+        use jd_rates::Error::{Core, NoFormula, NotConverged, Pricing, Rounding};
         match error {
             Core(error) => error.into(),
             NoFormula { .. } => Self::bad_input(error),
-            NotConverged { .. } | Rounding { .. } | Transform(_) => {
+            NotConverged { .. } | Rounding { .. } | Pricing(_) => {
                 Self::no_answer(error).with_hints(["raise --tolerance".to_owned()])
             }
             _ => Self::no_answer(error),
@@ -111,15 +111,16 @@ impl From<jd_calib::Error> for Failure {
 impl From<jd_credit::Error> for Failure {
     fn from(error: jd_credit::Error) -> Self {
         use jd_credit::Error::{
-            Core, Estimation, NoAssets, NotAccurate, PassageNotConverged, Transform,
+            Calibration, Core, NoAssets, NotAccurate, PassageNotConverged, Pricing, WorthlessDebt,
         };
         match error {
             Core(error) => error.into(),
-            Transform(error) => error.into(),
-            Estimation(error) => error.into(),
-            NotAccurate { .. } | NoAssets { .. } | PassageNotConverged { .. } => {
-                Self::no_answer(error)
-            }
+            Pricing(error) => error.into(),
+            Calibration(error) => error.into(),
+            NotAccurate { .. }
+            | NoAssets { .. }
+            | PassageNotConverged { .. }
+            | WorthlessDebt { .. } => Self::no_answer(error),
             _ => Self::bad_input(error),
         }
     }

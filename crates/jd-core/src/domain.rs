@@ -51,13 +51,18 @@ impl Domain {
     /// [`Error::InvalidParameter`], with `name`, if it is not.
     #[inline]
     pub fn check(self, name: &str, value: f64) -> Result<f64, Error> {
-        let on_an_end =
-            (self.includes_low && value == self.low) || (self.includes_high && value == self.high);
-        if (self.low < value && value < self.high) || (on_an_end && value.is_finite()) {
+        if self.holds(value) {
             Ok(value)
         } else {
             Err(Error::InvalidParameter { name: name.to_owned(), value, domain: self })
         }
+    }
+
+    #[inline]
+    pub(crate) fn holds(self, value: f64) -> bool {
+        let on_an_end =
+            (self.includes_low & (value == self.low)) | (self.includes_high & (value == self.high));
+        ((self.low < value) & (value < self.high)) | (on_an_end & value.is_finite())
     }
 }
 

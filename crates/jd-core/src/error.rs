@@ -120,11 +120,8 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn check_length(
-        name: &'static str,
-        expected: usize,
-        found: usize,
-    ) -> Result<(), Self> {
+    #[doc(hidden)]
+    pub fn check_length(name: &'static str, expected: usize, found: usize) -> Result<(), Self> {
         if expected == found { Ok(()) } else { Err(Self::WrongLength { name, expected, found }) }
     }
 }

@@ -1,16 +1,7 @@
 //! Jump-diffusion models, the markets they live in, and their closed forms.
 //!
 //! ```
-//! use jd_core::{BlackScholes, CompoundPoisson, Curve, Market, Merton, NormalJump};
-//!
-//! let jumps = CompoundPoisson::new(1.0, NormalJump::new(-0.1, 0.3)?)?;
-//! let model = Merton::new(BlackScholes::new(0.2)?, jumps);
-//! let expiry = Market::new(100.0)?.with_rates(Curve::flat(0.05)?).expiry(0.5)?;
-//!
-//! let prices = jd_core::series_prices(100.0, &model, &expiry)?;
-//! assert!((prices.call().value() - 10.348412094).abs() < 1e-9);
-//! println!("implied volatility {}", prices.implied_vol()?);
-//! # Ok::<(), jd_core::Error>(())
+#![doc = include_str!("../examples/series_price.rs")]
 //! ```
 //!
 //! Three kinds of value are kept apart, each immutable and valid once built:
@@ -62,8 +53,8 @@ pub use error::Error;
 pub use estimate::Estimate;
 pub use formulas::{black_prices, black_vega, implied_vol, series_prices};
 pub use interface::{
-    CharacteristicFunction, Cumulants, Diagnostic, Markov, MomentRange, NormalMixture, Parameter,
-    ParameterGradient, Parameters, Quantity, Scaling, VarianceSde,
+    CharacteristicFunction, Cumulants, Diagnostic, Markov, MomentRange, Parameter,
+    ParameterGradient, Parameters, Scaling, VarianceSde,
 };
 pub use market::{Curve, Expiry, Market, SvenssonParameters};
 pub use models::{
@@ -75,6 +66,11 @@ pub use models::{
 };
 pub use prices::OptionPrices;
 pub use short_rate::{
-    AffineBond, AffineRate, BondLaw, CashLaw, RateDiffusion, RateJumpLaw, RateJumps, ShortRate,
-    ShortRateParameters,
+    AffineBond, AffineRate, RateDiffusion, RateJumpLaw, RateJumps, ShortRate, ShortRateParameters,
+};
+
+#[doc(hidden)]
+pub use {
+    interface::{NormalMixture, Quantity},
+    short_rate::{BondLaw, CashLaw},
 };

@@ -17,6 +17,8 @@ pub struct OptionPrices {
 
 impl OptionPrices {
     /// Prices from the out-of-the-money one, given as a fraction of the discounted forward.
+    #[doc(hidden)]
+    #[inline]
     pub fn from_time_value(expiry: &Expiry, strike: f64, fraction: Estimate) -> Self {
         Self { expiry: *expiry, strike, time_value: fraction.scaled(expiry.discounted_forward()) }
     }
@@ -37,6 +39,7 @@ impl OptionPrices {
     }
 
     /// The price of the call or the put, in money.
+    #[inline]
     pub fn price(&self, option_type: OptionType) -> Estimate {
         let intrinsic = self.expiry.intrinsic_value(option_type, self.strike);
         let error = intrinsic.error() + self.time_value.error();
@@ -44,11 +47,13 @@ impl OptionPrices {
     }
 
     /// The price of the call, in money.
+    #[inline]
     pub fn call(&self) -> Estimate {
         self.price(OptionType::Call)
     }
 
     /// The price of the put, in money.
+    #[inline]
     pub fn put(&self) -> Estimate {
         self.price(OptionType::Put)
     }

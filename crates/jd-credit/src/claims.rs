@@ -6,6 +6,9 @@ use jd_fourier::{Method, Pricer};
 use crate::firm::{MATURITY, unit_market};
 use crate::{Error, Firm, RealWorld};
 
+/// Below this share of the assets, a value may underflow.
+const NEGLIGIBLE: f64 = 1e-290;
+
 /// Values the claims on a firm, under any model of its assets.
 ///
 /// At maturity the debt pays `min(V, L)` and the equity `(V − L)⁺`, so the debt is a safe bond less a put.
@@ -21,7 +24,7 @@ pub struct CreditPricer {
 }
 
 /// Today's values at one maturity.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Claims {
     debt: Estimate,
     equity: Estimate,
@@ -71,8 +74,8 @@ impl CreditPricer {
     ///
     /// # Errors
     /// [`Error::Core`] unless the maturity is between 1e-9 and 1,000; [`Error::NotAccurate`] or
-    /// [`Error::Transform`] if a value misses the tolerance.
-    pub fn value(
+    /// [`Error::Pricing`] if a value misses the tolerance.
+    pub fn price(
         &self,
         firm: &Firm,
         model: &impl CharacteristicFunction,
@@ -95,6 +98,9 @@ impl CreditPricer {
                 .survival(safe.recip())?;
             let sum = Estimate::new(paid.value() + taken.value(), paid.error() + taken.error());
             debt = if sum.error() < debt.error() { sum } else { debt };
+        }
+        if debt.value() < NEGLIGIBLE {
+            return Err(Error::WorthlessDebt { maturity });
         }
         let put = prices.put();
         let spread = match put.value() < debt.value() {
@@ -122,7 +128,7 @@ impl CreditPricer {
     /// ```
     ///
     /// # Errors
-    /// As [`Self::value`].
+    /// As [`Self::price`].
     pub fn default_probability(
         &self,
         firm: &Firm,
@@ -162,7 +168,6 @@ impl CreditPricer {
         quantity: &'static str,
         maturity: f64,
     ) -> Result<Estimate, Error> {
-        const NEGLIGIBLE: f64 = 1e-290;
         let (value, error, tolerance) = (found.value(), found.error(), self.tolerance);
         if value.is_finite() && error <= (tolerance * value).max(NEGLIGIBLE) {
             Ok(found)

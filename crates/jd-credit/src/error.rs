@@ -12,11 +12,11 @@ pub enum Error {
 
     /// A transform could not be inverted, or the model does not suit first passage.
     #[error(transparent)]
-    Transform(#[from] jd_fourier::Error),
+    Pricing(#[from] jd_fourier::Error),
 
     /// The model could not be estimated.
     #[error(transparent)]
-    Estimation(#[from] jd_calib::Error),
+    Calibration(#[from] jd_calib::Error),
 
     /// A value misses the relative tolerance.
     #[error("cannot compute the {quantity} at maturity {} to {} of itself (it is {:.3} ± {:.2}); loosen the tolerance", Readable(*maturity), Readable(*tolerance), Readable(*value), Readable(*error))]
@@ -32,6 +32,14 @@ pub enum Error {
         value: f64,
         /// Its absolute error.
         error: f64,
+    },
+
+    /// The debt is worth too little to have a yield in double precision.
+    #[error("the debt due in {} years is worth under 1e-290 of the assets, so it has no spread; check the model for extreme values", Readable(*maturity))]
+    #[non_exhaustive]
+    WorthlessDebt {
+        /// The maturity.
+        maturity: f64,
     },
 
     /// Backward induction met its work limit before the tolerance.
@@ -73,26 +81,4 @@ pub enum Error {
     )]
     #[non_exhaustive]
     NoAssets,
-
-    /// Two lists differ in length.
-    #[error("expected {expected} {name}, got {found}")]
-    #[non_exhaustive]
-    WrongLength {
-        /// What is counted.
-        name: &'static str,
-        /// The number needed.
-        expected: usize,
-        /// The number given.
-        found: usize,
-    },
-}
-
-impl Error {
-    pub(crate) fn check_length(
-        name: &'static str,
-        expected: usize,
-        found: usize,
-    ) -> Result<(), Self> {
-        if expected == found { Ok(()) } else { Err(Self::WrongLength { name, expected, found }) }
-    }
 }

@@ -7,19 +7,47 @@ use jd_math::special::{ln_normal_cdf, normal_cdf};
 use crate::Error;
 use crate::firm::MATURITY;
 
-/// What the market shows of a firm on one day, before it is checked.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// What the market shows of a firm's shares on one day.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Equity {
-    /// The market value of all shares, in money.
-    pub value: f64,
-    /// Its volatility per √year, as a decimal.
-    pub volatility: f64,
-    /// The face value of the debt, in the same money.
-    pub debt: f64,
-    /// The years until the debt is due.
-    pub maturity: f64,
-    /// The interest rate, continuously compounded.
-    pub rate: f64,
+    value: f64,
+    volatility: f64,
+}
+
+impl Equity {
+    /// The market `value` of all shares, in money, and its `volatility` per √year, as a decimal.
+    ///
+    /// # Errors
+    /// Unless the value is above 0, and the volatility from 10⁻⁶ to 100.
+    pub fn new(value: f64, volatility: f64) -> Result<Self, Error> {
+        let value = Domain::POSITIVE.check("the equity", value)?;
+        Ok(Self {
+            value,
+            volatility: Domain::between(1e-6, 100.0)
+                .check("the equity's volatility", volatility)?,
+        })
+    }
+}
+
+/// One zero-coupon debt.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Debt {
+    face: f64,
+    maturity: f64,
+}
+
+impl Debt {
+    /// The amount `face`, in money, due in `maturity` years.
+    ///
+    /// # Errors
+    /// Unless the face is above 0, and the maturity in the range of
+    /// [`CreditPricer::price`](crate::CreditPricer::price).
+    pub fn new(face: f64, maturity: f64) -> Result<Self, Error> {
+        Ok(Self {
+            face: Domain::POSITIVE.check("the debt", face)?,
+            maturity: MATURITY.check("maturity", maturity)?,
+        })
+    }
 }
 
 /// The lognormal assets that explain an [`Equity`], as in the KMV model.
@@ -31,15 +59,15 @@ pub struct Equity {
 /// Both equations are checked afterwards, to 1e-9 of their size.
 ///
 /// ```
-/// use jd_credit::{Equity, ImpliedAssets};
+/// use jd_credit::{Debt, Equity, ImpliedAssets};
 ///
-/// let equity = Equity { value: 45.63363370957471, volatility: 0.7306450094667433, debt: 100.0, maturity: 1.0, rate: 0.05 };
-/// let assets = ImpliedAssets::new(equity)?;
+/// let equity = Equity::new(45.63363370957471, 0.7306450094667433)?;
+/// let assets = ImpliedAssets::new(&equity, &Debt::new(100.0, 1.0)?, 0.05)?;
 /// assert!((assets.value() - 140.0).abs() < 1e-10 && (assets.volatility() - 0.25).abs() < 1e-12);
 /// assert!((assets.default_probability(100.0, 0.05)? - 0.0776745235).abs() < 1e-10);
 /// # Ok::<(), jd_credit::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct ImpliedAssets {
     value: f64,
     volatility: f64,
@@ -47,22 +75,17 @@ pub struct ImpliedAssets {
 }
 
 impl ImpliedAssets {
-    /// Solves the two equations.
+    /// Solves the two equations at this continuously compounded interest rate.
     ///
     /// # Errors
-    /// [`Error::Core`] if a number is out of range: the equity must be from 10⁻¹² to 10¹² times the
-    /// debt, and its volatility from 10⁻⁶ to 100. [`Error::NoAssets`] if the check fails.
-    pub fn new(equity: Equity) -> Result<Self, Error> {
-        let maturity = MATURITY.check("maturity", equity.maturity)?;
-        let interest =
-            Domain::between(-100.0, 100.0).check("rate × maturity", equity.rate * maturity)?;
-        let ratio = Domain::POSITIVE.check("the equity", equity.value)?
-            / Domain::POSITIVE.check("the debt", equity.debt)?;
-        let call =
-            Domain::between(1e-12, 1e12).check("equity / debt", ratio)? * libm::exp(interest);
-        let observed = Domain::between(1e-6, 100.0)
-            .check("the equity's volatility", equity.volatility)?
-            * maturity.sqrt();
+    /// [`Error::Core`] unless the equity is from 10⁻¹² to 10¹² times the debt, and the rate times the
+    /// maturity from −100 to 100. [`Error::NoAssets`] if the check fails.
+    pub fn new(equity: &Equity, debt: &Debt, rate: f64) -> Result<Self, Error> {
+        let Debt { face, maturity } = *debt;
+        let interest = Domain::between(-100.0, 100.0).check("rate × maturity", rate * maturity)?;
+        let call = Domain::between(1e-12, 1e12).check("equity / debt", equity.value / face)?
+            * libm::exp(interest);
+        let observed = equity.volatility * maturity.sqrt();
 
         let deviation = |distance: f64| observed * call / (call + normal_cdf(distance));
         let log_assets =
@@ -92,7 +115,7 @@ impl ImpliedAssets {
         let is_solved = [priced / call, moved / (observed * call)]
             .iter()
             .all(|ratio| (ratio - 1.0).abs() <= 1e-9);
-        let value = assets * libm::exp(-interest) * equity.debt;
+        let value = assets * libm::exp(-interest) * face;
         (is_solved && value.is_finite())
             .then_some(Self { value, volatility, maturity })
             .ok_or(Error::NoAssets)

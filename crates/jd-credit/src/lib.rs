@@ -1,16 +1,7 @@
 //! Structural credit models: a firm defaults when its assets fall short of its debt.
 //!
 //! ```
-//! use jd_core::{BlackScholes, CompoundPoisson, Curve, Merton, NormalJump};
-//! use jd_credit::{CreditPricer, Firm};
-//!
-//! let jumps = CompoundPoisson::new(1.5, NormalJump::new(0.1, 0.2)?)?;
-//! let model = Merton::new(BlackScholes::new(0.1)?, jumps);
-//! let firm = Firm::new(150.0, 100.0)?.with_rates(Curve::flat(0.05)?);
-//! let claims = CreditPricer::default().value(&firm, &model, 0.25)?;
-//! assert!((claims.spread().value() - 0.00132901748283).abs() < 1e-13);
-//! println!("debt {}, default probability {}", claims.debt(), claims.default_probability());
-//! # Ok::<(), jd_credit::Error>(())
+#![doc = include_str!("../examples/price_debt.rs")]
 //! ```
 //!
 //! - A [`CreditPricer`] values the debt and equity of a [`Firm`] under any model with a characteristic
@@ -32,11 +23,13 @@ mod real_world;
 mod survival;
 mod swap;
 
+pub use {jd_calib, jd_core, jd_fourier};
+
 pub use claims::{Claims, CreditPricer};
 pub use error::Error;
 pub use firm::Firm;
 pub use history::{BalanceSheet, Doubt, EquityHistory, FirmDay, FirmEstimator, FirmFit};
-pub use implied::{Equity, ImpliedAssets};
+pub use implied::{Debt, Equity, ImpliedAssets};
 pub use passage::FirstPassage;
 pub use real_world::RealWorld;
 pub use survival::SurvivalCurve;

@@ -113,7 +113,7 @@ impl FirstPassage {
     ///
     /// # Errors
     /// [`Error::InDefault`]; [`Error::Core`] if there are over 10,000 checks; [`Error::OwnRates`];
-    /// [`Error::Transform`] for a model such as Heston; [`Error::PassageNotConverged`].
+    /// [`Error::Pricing`] for a model such as Heston; [`Error::PassageNotConverged`].
     pub fn survival_curve(
         &self,
         firm: &Firm,

@@ -29,8 +29,8 @@ impl SurvivalCurve {
     /// # Errors
     /// Unless there is one for each date, and they rise from 0 to at most 1.
     pub fn new(dates: &Schedule, default_probabilities: &[f64]) -> Result<Self, Error> {
-        Error::check_length(
-            "default probabilities",
+        jd_core::Error::check_length(
+            "the list of default probabilities",
             dates.times().len(),
             default_probabilities.len(),
         )?;

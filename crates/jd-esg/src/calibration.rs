@@ -261,6 +261,17 @@ impl AssetFit {
         &self.residuals
     }
 
+    /// The root mean square of the model's values less their targets.
+    pub fn rmse(&self) -> f64 {
+        let misses: Vec<f64> = self.residuals.iter().map(|own| own.model - own.target).collect();
+        jd_calib::ErrorSummary::of(&misses).map_or(0.0, |summary| summary.rmse())
+    }
+
+    /// Whether the fit ended at an optimum.
+    pub fn converged(&self) -> bool {
+        self.stop_reason.is_converged()
+    }
+
     /// Why the search stopped. It is [`StopReason::ExactFit`] if every target is met.
     pub fn stop_reason(&self) -> StopReason {
         self.stop_reason

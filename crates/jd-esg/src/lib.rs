@@ -2,18 +2,7 @@
 //! or stochastic interest rates. It follows Moody's Analytics (2013).
 //!
 //! ```
-//! use jd_core::{Bates, Curve, ShortRate, ShortRateParameters};
-//! use jd_esg::{Asset, Economy, Generator, Rates};
-//!
-//! let rates = Rates::shifted(ShortRate::vasicek(ShortRateParameters::default())?, Curve::flat(0.03)?);
-//! let economy = Economy::new(rates, vec![Asset::new("equity", Bates::default())?])?;
-//! let scenarios = Generator::default().with_years(10.0).plan(&economy)?;
-//!
-//! let values = scenarios.values(0..100)?;
-//! assert_eq!(scenarios.columns(), ["cash_index", "equity.total_return_index"]);
-//! assert_eq!(values.dim(), (100, 121, 2)); // trials, times, columns
-//! assert!(scenarios.validate(0..2000)?.passed());
-//! # Ok::<(), jd_esg::Error>(())
+#![doc = include_str!("../examples/generate_scenarios.rs")]
 //! ```
 //!
 //! An [`Economy`] holds the [`Rates`], the [`Asset`]s, any shared factors and the [`Correlations`]. An
@@ -31,6 +20,7 @@ mod validation;
 
 pub use jd_mc::Scheme;
 pub use ndarray;
+pub use {jd_calib, jd_core, jd_fourier, jd_mc, jd_rates};
 
 pub use calibration::{AssetCalibrator, AssetFit, AssetTargets, Residual};
 pub use correlation::{Correlations, ReturnCorrelation, Shock};

@@ -15,7 +15,7 @@ pub enum Error {
     /// The method met its work limit, or the limit of double precision, before the tolerance.
     #[error(
         "the {method} method cannot price strike {} at maturity {} to {} of spot{}",
-        Readable(*strike), Readable(*maturity), Readable(*tolerance), advice(method, *achieved)
+        Readable(*strike), Readable(*maturity), Readable(*tolerance), advice(method, *reached)
     )]
     #[non_exhaustive]
     NotConverged {
@@ -28,7 +28,7 @@ pub enum Error {
         /// The error allowed, as a fraction of spot.
         tolerance: f64,
         /// The error reached, in the same unit; infinite if the method gave nothing.
-        achieved: f64,
+        reached: f64,
     },
 
     /// A value of the distribution misses the tolerance.
@@ -62,13 +62,13 @@ pub enum Error {
     NotMarkov,
 
     /// Backward induction met its work limit before the tolerance.
-    #[error("backward induction cannot reach {} of spot{}", Readable(*tolerance), reached(*achieved) + "; loosen the tolerance")]
+    #[error("backward induction cannot reach {} of spot{}", Readable(*tolerance), best_error(*reached) + "; loosen the tolerance")]
     #[non_exhaustive]
     InductionNotConverged {
         /// The error allowed, as a fraction of spot.
         tolerance: f64,
         /// The error reached, in the same unit; infinite if there is no estimate.
-        achieved: f64,
+        reached: f64,
     },
 
     /// A derivative of a price is infinite or cannot be computed in double precision.
@@ -80,18 +80,18 @@ pub enum Error {
     },
 }
 
-fn reached(achieved: f64) -> String {
-    if achieved.is_finite() {
-        format!(" (it reached {:.2})", Readable(achieved))
+fn best_error(reached: f64) -> String {
+    if reached.is_finite() {
+        format!(" (it reached {:.2})", Readable(reached))
     } else {
         String::new()
     }
 }
 
-fn advice(method: &Method, achieved: f64) -> String {
+fn advice(method: &Method, reached: f64) -> String {
     let remedy = match method {
         Method::Auto => "loosen the tolerance, and check the model for extreme values",
         _ => "use the auto method, or loosen the tolerance",
     };
-    format!("{}; {remedy}", reached(achieved))
+    format!("{}; {remedy}", best_error(reached))
 }

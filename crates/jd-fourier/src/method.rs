@@ -11,8 +11,9 @@ use crate::Error;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Method {
-    /// [`Self::Cos`] where it meets the tolerance cheaply, and [`Self::Contour`] for the other
-    /// strikes and for prices so small that they need relative accuracy.
+    /// The trapezoid rule on one damped line for all strikes, whose error is a bound and which takes
+    /// about a third of the terms of [`Self::Cos`]. [`Self::Contour`] takes over where that line cannot
+    /// meet the tolerance cheaply, and for prices so small that they need relative accuracy.
     #[default]
     Auto,
 

@@ -2,11 +2,12 @@
 
 use jd_core::{
     CharacteristicFunction, Complex64, Domain, Estimate, EuropeanOption, Expiry, Market,
-    OptionPrices, ParameterGradient, Quantity,
+    OptionPrices, Parameter, ParameterGradient, Quantity,
 };
 
 use crate::contour::Contour;
 use crate::cos::{self, Cos};
+use crate::damped::Damped;
 use crate::law::{Derivatives, Law};
 use crate::target::{Target, unknown};
 use crate::{Distribution, Error, Method, PriceGradients, fft};
@@ -38,6 +39,7 @@ pub struct Pricer {
     tolerance: f64,
     relative_tolerance: Option<f64>,
     cos: Cos,
+    damped: Damped,
     contour: Contour,
     log_strikes: Vec<f64>,
     time_values: Vec<Estimate>,
@@ -51,6 +53,7 @@ impl Default for Pricer {
             tolerance: Self::DEFAULT_TOLERANCE,
             relative_tolerance: None,
             cos: Cos::default(),
+            damped: Damped::default(),
             contour: Contour::default(),
             log_strikes: Vec::new(),
             time_values: Vec::new(),
@@ -133,14 +136,19 @@ impl Pricer {
         expiry: &Expiry,
     ) -> Result<PriceGradients, Error> {
         let maturity = expiry.maturity();
-        let parameters = model.parameters().len();
+        let described = model.parameters();
+        let parameters = described.len();
         let mut rows = vec![0.0; strikes.len() * parameters];
         let differentiate =
             |u: &[Complex64], sums: &mut [Complex64], gradient: &mut [Complex64]| {
                 model.add_log_cf_and_gradient(u, maturity, sums, gradient)
             };
-        let mut derivatives =
-            Derivatives { differentiate: &differentiate, parameters, rows: &mut rows };
+        let mut derivatives = Derivatives {
+            differentiate: &differentiate,
+            parameters,
+            is_on_edge: described.iter().any(is_on_edge),
+            rows: &mut rows,
+        };
         let analytic = matches!(self.method, Method::Auto | Method::Cos | Method::Contour)
             && model.discount_adjustment(maturity).is_none()
             && self.solve(self.method.clone(), strikes, model, expiry, Some(&mut derivatives))?;
@@ -260,23 +268,33 @@ impl Pricer {
         let law = Law::new(model, expiry.maturity());
         let target = self.target(expiry);
 
-        if let Method::Fft(setting) = &method {
-            self.time_values = fft::time_values(&law, setting, &self.log_strikes, target.absolute)?;
-        } else if method != Method::Contour {
-            let most_terms = if method == Method::Cos {
-                cos::MOST_TERMS
-            } else {
-                affordable_terms(strikes.len())
-            };
-            let (log_strikes, request) = (&self.log_strikes, derivatives.as_deref_mut());
-            self.cos.time_values(
+        let (log_strikes, request) = (&self.log_strikes[..], derivatives.as_deref_mut());
+        let (time_values, tolerance) = (&mut self.time_values, target.absolute);
+        let most_terms =
+            if method == Method::Cos { cos::MOST_TERMS } else { affordable_terms(strikes.len()) };
+        match &method {
+            Method::Contour => {}
+            Method::Fft(setting) => {
+                *time_values = fft::time_values(&law, setting, log_strikes, tolerance)?
+            }
+            Method::Auto if !request.as_ref().is_some_and(|request| request.is_on_edge) => {
+                self.damped.time_values(
+                    &law,
+                    log_strikes,
+                    tolerance,
+                    most_terms,
+                    time_values,
+                    request,
+                )?;
+            }
+            _ => self.cos.time_values(
                 &law,
                 log_strikes,
-                target.absolute,
+                tolerance,
                 most_terms,
-                &mut self.time_values,
+                time_values,
                 request,
-            )?;
+            )?,
         }
         let mut complete = true;
         for (strike, (time_value, &log_strike)) in
@@ -292,8 +310,11 @@ impl Pricer {
                 }
             }
             // The true value is inside the no-arbitrage bounds, so this can only reduce the error.
-            let ceiling = (strikes[strike] / expiry.forward()).min(1.0);
-            *time_value = Estimate::new(time_value.value().clamp(0.0, ceiling), time_value.error());
+            let (value, ceiling) = (time_value.value(), strikes[strike].min(expiry.forward()));
+            if value < 0.0 || value * expiry.forward() > ceiling {
+                *time_value =
+                    Estimate::new(value.clamp(0.0, ceiling / expiry.forward()), time_value.error());
+            }
         }
         self.check(strikes, expiry)?;
         Ok(complete)
@@ -316,8 +337,8 @@ impl Pricer {
             .find(|(time_value, _)| time_value.error() > allowed || time_value.error().is_nan())
         {
             Some((missed, &strike)) => {
-                let achieved = missed.error() * expiry.discounted_forward() / expiry.spot();
-                Err(not_converged(&self.method, self.tolerance, strike, expiry, achieved))
+                let reached = missed.error() * expiry.discounted_forward() / expiry.spot();
+                Err(not_converged(&self.method, self.tolerance, strike, expiry, reached))
             }
             None => Ok(()),
         }
@@ -331,23 +352,29 @@ impl Pricer {
     }
 }
 
+/// A rate of 0, or a probability of 1, hides a part of the law from the bounds on its tails. Damping
+/// would magnify that part in the derivative without limit, where a cosine series only mirrors it.
+fn is_on_edge(parameter: &Parameter) -> bool {
+    [0.0, *parameter.bounds().start(), *parameter.bounds().end()].contains(&parameter.value())
+}
+
 fn not_converged(
     method: &Method,
     tolerance: f64,
     strike: f64,
     expiry: &Expiry,
-    achieved: f64,
+    reached: f64,
 ) -> Error {
     Error::NotConverged {
         method: method.clone(),
         strike,
         maturity: expiry.maturity(),
         tolerance,
-        achieved,
+        reached,
     }
 }
 
-/// The number of cosine terms that costs as much as a contour for each strike. A contour costs
+/// The number of terms of a series that costs as much as a contour for each strike. A contour costs
 /// about 1,000 values of the transform, and summing a term at 60 strikes about one.
 fn affordable_terms(strikes: usize) -> usize {
     (1000.0 * strikes as f64 / (1.0 + strikes as f64 / 60.0)) as usize

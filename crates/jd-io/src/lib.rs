@@ -3,14 +3,7 @@
 //! with their configurations. The feature `parquet` adds that format for scenarios.
 //!
 //! ```
-//! use jd_io::{ModelFile, Source, SurfaceReader};
-//!
-//! let quotes = SurfaceReader::default().read(&Source::from_argument("example:dax").read()?)?;
-//! assert_eq!(quotes.surface().quotes().len(), 104);
-//!
-//! let file = ModelFile::from_argument("heston:v0=0.04,kappa=1.5,theta=0.05,xi=0.6,rho=-0.7")?;
-//! assert!(file.to_json().contains(r#""rho": -0.7"#));
-//! # Ok::<(), jd_io::Error>(())
+#![doc = include_str!("../examples/read_quotes.rs")]
 //! ```
 //!
 //! A [`Source`] is read and decoded into a [`Document`], and each reader takes a document. Every
@@ -33,12 +26,15 @@ mod stored;
 mod surface;
 mod table;
 
+pub use {jd_actuarial, jd_calib, jd_core, jd_credit, jd_esg, jd_mc};
+
 pub use batch::{BatchLine, CreditRequest, PriceRequest, read_credit_batch, read_price_batch};
 pub use curve::{CurveFile, CurveKind, CurveReader, RateUnit};
 pub use error::Error;
 pub use examples::Example;
-pub use losses::{LossFile, LossReader, SeverityFile, read_frequency};
+pub use losses::{LossFile, LossReader, SeverityFile, read_claim_count};
 pub use model::ModelFile;
+#[doc(hidden)]
 pub use output::{csv_text, write_whole};
 pub use paths::{PayoffFile, TargetFile, read_weights, weights_csv, write_paths};
 pub use scenarios::{ScenarioConfig, ScenarioRun, ValidatedFiles};

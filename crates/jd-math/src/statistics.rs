@@ -60,4 +60,17 @@ mod tests {
         assert_eq!(median([4.0, 1.0, 3.0, 2.0]), Some(3.0));
         assert_eq!(median([]), None);
     }
+
+    #[test]
+    fn a_sample_gives_its_quantiles_and_its_histogram() {
+        let (sample, edges) = ([1.0, 2.0, 2.0, 4.0], evenly(0.0, 4.0, 2));
+        assert_eq!(
+            [0.0, 0.25, 1.0].map(|level| quantile_of_sorted(&sample, level)),
+            [1.0, 1.75, 4.0]
+        );
+        let shares = shares_below(&sample, &edges);
+        assert_eq!(shares, [0.0, 0.75, 1.0]);
+        assert_eq!(densities(&edges, &shares).collect::<Vec<_>>(), [0.375, 0.125]);
+        assert_eq!([0.875, 1.5].map(|level| crossing(&edges, &shares, level)), [Some(3.0), None]);
+    }
 }

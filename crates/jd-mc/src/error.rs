@@ -78,7 +78,9 @@ pub enum Error {
     },
 
     /// No threshold makes [`Scheme::Truncated`](crate::Scheme::Truncated) accurate enough.
-    #[error("the model's jumps are too small to simulate: even a threshold of 1e-6 leaves a bias")]
+    #[error(
+        "the model cannot be simulated without bias: its jumps below 1e-6 or above 90 in the log price matter too much; price it by transform"
+    )]
     #[non_exhaustive]
     NoThreshold,
 
@@ -137,6 +139,7 @@ pub enum Error {
 
 impl Error {
     /// [`Self::NoAsset`], for a [`Simulable`](crate::Simulable) type that may hold a short rate.
+    #[doc(hidden)]
     pub fn no_asset() -> Self {
         Self::NoAsset
     }

@@ -24,6 +24,7 @@ pub struct SampleMean {
 
 impl SampleMean {
     /// A value with its standard error, which has these degrees of freedom; they count as at least 1.
+    #[doc(hidden)]
     pub fn new(value: f64, standard_error: f64, degrees_of_freedom: u64) -> Self {
         Self {
             value,
@@ -36,11 +37,13 @@ impl SampleMean {
     }
 
     /// Sets the number of paths, and of those on which the payoff is not 0.
+    #[doc(hidden)]
     pub fn with_paths(self, paths: u64, paying_paths: u64) -> Self {
         Self { paths, paying_paths, ..self }
     }
 
     /// Sets [`Self::carrying_samples`].
+    #[doc(hidden)]
     pub fn with_carrying_samples(self, carrying_samples: f64) -> Self {
         Self { carrying_samples, ..self }
     }

@@ -1,17 +1,7 @@
 //! Monte Carlo paths and prices for every model of `jd-core`, and for your own.
 //!
 //! ```
-//! use jd_core::{Bates, Curve, EuropeanOption, Market, OptionType, Schedule};
-//! use jd_mc::{Average, Payoff, Simulator};
-//!
-//! let market = Market::new(100.0)?.with_rates(Curve::flat(0.02)?);
-//! let call = EuropeanOption::new(OptionType::Call, 100.0, 1.0)?;
-//! let asian = Payoff::asian(&call, &Schedule::evenly(12, 1.0)?, Average::Arithmetic)?;
-//!
-//! let price = Simulator::default().with_antithetic(true).price(&asian, &Bates::default(), &market)?;
-//! println!("{price}, with 95% in {:?}", price.interval(0.95)?);
-//! assert!(price.standard_error() < 0.02);
-//! # Ok::<(), jd_mc::Error>(())
+#![doc = include_str!("../examples/simulate_asian.rs")]
 //! ```
 //!
 //! A [`Simulator`] holds the settings: paths or a target error, the [`Scheme`] and its steps,
@@ -42,6 +32,7 @@ mod scheme;
 mod simulator;
 mod tile;
 
+pub use jd_core;
 pub use {ndarray, rand};
 
 pub use control::Control;

@@ -15,6 +15,7 @@ pub struct Sampling {
 impl Sampling {
     /// The number, from 0, of the independent sample that holds a run's path, counted from its
     /// first: the path itself, its antithetic pair, or its scramble.
+    #[doc(hidden)]
     pub fn sample_of(&self, path: u64) -> u64 {
         let draw = (path + u64::from(self.starts_within_a_pair)) / self.paths_in_a_draw();
         if self.is_sobol { draw % SCRAMBLES as u64 } else { draw }

@@ -186,6 +186,7 @@ impl Simulator {
 
     /// Whether the prices are plain means over a set number of paths, with no controls and no target
     /// error.
+    #[doc(hidden)]
     pub fn takes_plain_means(&self) -> bool {
         self.controls.is_empty() && self.target_error.is_none()
     }

@@ -12,7 +12,7 @@ pub enum Error {
 
     /// The transform of a bond's price could not be inverted to the tolerance.
     #[error(transparent)]
-    Transform(#[from] jd_fourier::Error),
+    Pricing(#[from] jd_fourier::Error),
 
     /// [`RateMethod::Formula`](crate::RateMethod::Formula) was asked for where there is none.
     #[error(

@@ -62,7 +62,7 @@ impl RatePricer {
         let contract = contract.absorbing(model.shift())?;
         if self.method != RateMethod::Lattice {
             match jamshidian::price(&contract, model, self.tolerance.unwrap_or(FORMULA_TOLERANCE)) {
-                Err(Error::NoFormula | Error::Transform(_) | Error::Rounding { .. })
+                Err(Error::NoFormula | Error::Pricing(_) | Error::Rounding { .. })
                     if self.method == RateMethod::Auto => {}
                 result => return result,
             }
@@ -105,6 +105,7 @@ impl RatePricer {
     ///
     /// # Errors
     /// As [`Self::zero_bonds`].
+    #[doc(hidden)]
     pub fn lattice_for(&self, maturities: &[f64], model: &ShortRate) -> Result<Lattice, Error> {
         check(maturities)?;
         let Refined { sufficient, .. } =

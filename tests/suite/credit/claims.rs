@@ -1,7 +1,7 @@
 //! Default at maturity.
 
 use jd_core::{BlackScholes, Expiry, series_prices};
-use jd_credit::{Claims, CreditPricer, Equity, Firm, ImpliedAssets, RealWorld};
+use jd_credit::{Claims, CreditPricer, Debt, Equity, Firm, ImpliedAssets, RealWorld};
 use jd_io::{Document, ModelFile};
 use jd_math::special::normal_cdf;
 use proptest::prelude::*;
@@ -32,7 +32,7 @@ fn the_reference_cases_hold_in_any_unit_of_money() {
                 .with_rates(own.rates().clone());
             let found = values(
                 &CreditPricer::default()
-                    .value(&scaled, request.model(), request.maturity())
+                    .price(&scaled, request.model(), request.maturity())
                     .unwrap(),
             );
             (0..4).for_each(|place| {
@@ -68,7 +68,7 @@ fn each_regime_has_its_own_drift() {
 fn the_face_prices_the_debt_and_the_default_point_sets_the_probability() {
     let model =
         inline("merton:sigma=0.3507,jump_intensity=54.0118,jump_mean=-0.0226,jump_vol=0.0487");
-    let value = |firm: Firm| values(&CreditPricer::default().value(&firm, &model, 1.0).unwrap());
+    let value = |firm: Firm| values(&CreditPricer::default().price(&firm, &model, 1.0).unwrap());
     let (whole, part) = (
         value(firm(5000.0, 2817.1, 0.05).with_default_fraction(0.8).unwrap()),
         value(firm(5000.0, 0.8 * 2817.1, 0.05)),
@@ -82,7 +82,7 @@ fn the_face_prices_the_debt_and_the_default_point_sets_the_probability() {
 fn nearly_worthless_debt_keeps_its_digits() {
     let (sigma, maturity) = (3.0, 50f64);
     let claims = CreditPricer::default()
-        .value(&firm(1.0, 2.0, 0.0), &BlackScholes::new(sigma).unwrap(), maturity)
+        .price(&firm(1.0, 2.0, 0.0), &BlackScholes::new(sigma).unwrap(), maturity)
         .unwrap();
     let deviation = sigma * maturity.sqrt();
     let distance = -2f64.ln() / deviation - 0.5 * deviation;
@@ -99,7 +99,7 @@ fn under_any_model_the_probability_is_the_slope_of_the_debt_in_its_face() {
         let value = |face: f64| {
             values(
                 &CreditPricer::default()
-                    .value(&firm(100.0, face, 0.03), &template(name), 2.0)
+                    .price(&firm(100.0, face, 0.03), &template(name), 2.0)
                     .unwrap(),
             )
         };
@@ -112,14 +112,9 @@ fn under_any_model_the_probability_is_the_slope_of_the_debt_in_its_face() {
 #[test]
 fn implied_assets_do_not_depend_on_the_unit() {
     for unit in [1.0, 1e6, 1e-9] {
-        let equity = Equity {
-            value: 45.63363370957471 * unit,
-            volatility: 0.7306450094667433,
-            debt: 100.0 * unit,
-            maturity: 1.0,
-            rate: 0.05,
-        };
-        let assets = ImpliedAssets::new(equity).unwrap();
+        let equity = Equity::new(45.63363370957471 * unit, 0.7306450094667433).unwrap();
+        let assets =
+            ImpliedAssets::new(&equity, &Debt::new(100.0 * unit, 1.0).unwrap(), 0.05).unwrap();
         assert_close(assets.value(), 140.0 * unit, 1e-13);
         assert_close(assets.volatility(), 0.25, 1e-13);
         assert_near(assets.default_probability(100.0 * unit, 0.05).unwrap(), 0.0776745235, 5e-11);
@@ -135,7 +130,7 @@ proptest! {
         let value = series_prices(1.0, &BlackScholes::new(sigma).unwrap(), &Expiry::new(maturity, assets).unwrap()).unwrap().call().value();
         let volatility = sigma * assets * normal_cdf(assets.ln() / deviation + 0.5 * deviation) / value;
         prop_assume!(value > 1e-7);
-        let found = ImpliedAssets::new(Equity { value, volatility, debt: 1.0, maturity, rate: 0.0 }).unwrap();
+        let found = ImpliedAssets::new(&Equity::new(value, volatility)?, &Debt::new(1.0, maturity)?, 0.0).unwrap();
         assert_close(found.value(), assets, 1e-8);
         assert_close(found.volatility(), sigma, 1e-8);
     }
@@ -144,7 +139,14 @@ proptest! {
     fn the_spread_matches_the_series_however_safe_the_firm(assets in log_uniform(0.5, 50.0), sigma in log_uniform(0.03, 1.0), intensity in log_uniform(0.01, 60.0), switching in log_uniform(0.05, 20.0), maturity in log_uniform(0.003, 30.0)) {
         let model = inline(&format!("rsjd:sigmas=[{sigma},0.3],generator=[[-{switching},{switching}],[0,0]],jump_intensity={intensity},jump_mean=-0.02,jump_vol=0.06"));
         let put = series_prices(1.0, &model, &Expiry::new(maturity, assets).unwrap()).unwrap().put();
-        let spread = CreditPricer::default().value(&firm(assets, 1.0, 0.0), &model, maturity).unwrap().spread().value();
+        let spread = CreditPricer::default().price(&firm(assets, 1.0, 0.0), &model, maturity).unwrap().spread().value();
         assert_near(-(-spread * maturity).exp_m1(), put.value(), 1e-9 * put.value() + put.error() + 1e-290);
     }
+}
+
+#[test]
+fn a_debt_that_underflows_is_named_as_such() {
+    let (firm, model) = (Firm::new(1.0, 1.0).unwrap(), BlackScholes::new(10.0).unwrap());
+    let refusal = CreditPricer::default().price(&firm, &model, 100.0).unwrap_err();
+    assert!(matches!(refusal, jd_credit::Error::WorthlessDebt { .. }), "{refusal}");
 }

@@ -26,7 +26,7 @@ fn example() -> EquityHistory {
 fn evaluated(model: &str, face: f64, history: &EquityHistory) -> FirmFit<AnyModel> {
     let file = ModelFile::from_argument(model).unwrap();
     FirmEstimator::new(RATE)
-        .with_face(face)
+        .with_face_fraction(face)
         .with_estimator(file.evaluator().unwrap())
         .fit_from(file.model().unwrap(), history)
         .unwrap()
@@ -60,7 +60,7 @@ fn the_likelihood_and_the_probabilities_match_radnevs_series() {
         ),
     ] {
         let fit = evaluated(model, face, &history);
-        assert_near(fit.estimate().log_likelihood(), log_likelihood, 1e-7);
+        assert_near(fit.history_fit().log_likelihood(), log_likelihood, 1e-7);
         for (day, [assets, probability]) in [0, 190, 504].into_iter().zip::<[[f64; 2]; 3]>(expected)
         {
             assert_close(fit.days()[day].asset_value(), assets, 1e-10);
@@ -73,13 +73,13 @@ fn the_likelihood_and_the_probabilities_match_radnevs_series() {
 fn the_default_fit_is_the_best_of_many_starts_in_any_unit() {
     let (history, estimator, model) = (example(), FirmEstimator::new(RATE), template("rsjd"));
     let fit = estimator.fit(&model, &history).unwrap();
-    assert_peak(fit.estimate(), |held| {
+    assert_peak(fit.history_fit(), |held| {
         estimator
             .clone()
             .with_estimator(held)
             .fit_from(&model, &history)
             .unwrap()
-            .estimate()
+            .history_fit()
             .log_likelihood()
     });
     let wider = estimator
@@ -87,13 +87,17 @@ fn the_default_fit_is_the_best_of_many_starts_in_any_unit() {
         .with_estimator(Estimator::default().with_starts(80))
         .fit(&model, &history)
         .unwrap();
-    assert_near(fit.estimate().log_likelihood(), wider.estimate().log_likelihood(), 1e-6);
+    assert_near(fit.history_fit().log_likelihood(), wider.history_fit().log_likelihood(), 1e-6);
 
     let [equity, liabilities] = [history.equity(), history.liabilities()]
         .map(|amounts| amounts.iter().map(|amount| amount / 1e6).collect::<Vec<_>>());
     let in_millions =
         estimator.fit(&model, &EquityHistory::new(&equity, &liabilities).unwrap()).unwrap();
-    assert_near(in_millions.estimate().log_likelihood(), fit.estimate().log_likelihood(), 1e-8);
+    assert_near(
+        in_millions.history_fit().log_likelihood(),
+        fit.history_fit().log_likelihood(),
+        1e-8,
+    );
     for (day, other) in fit.days().iter().zip(in_millions.days()) {
         assert_close(other.default_probability(), day.default_probability(), 1e-6);
         assert_close(1e6 * other.asset_value(), day.asset_value(), 1e-8);
@@ -140,7 +144,7 @@ fn duans_method_recovers_the_assets_and_its_intervals_cover_the_probability() {
         .map(Result::unwrap)
         .collect();
     assert_recovered(
-        &fits.iter().map(FirmFit::estimate).collect::<Vec<_>>(),
+        &fits.iter().map(FirmFit::history_fit).collect::<Vec<_>>(),
         &[("sigma", 0.25), ("drift", 0.05)],
     );
     let truth = |assets: f64| normal_cdf(((0.56 / assets).ln() - 0.05) / 0.25 + 0.125);
@@ -166,7 +170,7 @@ fn jumps_of_the_assets_are_recovered_from_the_equity() {
     let names = ["sigma", "jump_intensity", "jump_mean", "jump_vol", "drift"];
     let truth: Vec<_> =
         names.into_iter().zip(file.model().unwrap().values().into_iter().chain([0.1])).collect();
-    assert_recovered(&fits.iter().map(FirmFit::estimate).collect::<Vec<_>>(), &truth);
+    assert_recovered(&fits.iter().map(FirmFit::history_fit).collect::<Vec<_>>(), &truth);
 }
 
 #[test]

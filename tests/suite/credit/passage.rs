@@ -99,7 +99,7 @@ fn one_check_is_default_at_maturity() {
             .survival_curve(&firm, &model, 1.0)
             .unwrap();
         let expected = CreditPricer::default()
-            .value(&firm, &model, 1.0)
+            .price(&firm, &model, 1.0)
             .unwrap()
             .default_probability()
             .value();

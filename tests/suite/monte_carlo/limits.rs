@@ -98,3 +98,21 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_heavy_upper_tail_and_very_rare_small_jumps_are_simulated() {
+    let (put, market) = (
+        jd_core::EuropeanOption::new(jd_core::OptionType::Put, 1.0, 0.5).unwrap(),
+        jd_core::Market::new(1.0).unwrap(),
+    );
+    let simulate = |model: &jd_core::AnyModel| {
+        Simulator::default().price(&Payoff::european(&put), model, &market).unwrap()
+    };
+    let heavy = crate::support::inline("cgmy:c=0.85,g=16,m=1.4,y=-0.87");
+    let (found, exact) =
+        (simulate(&heavy), jd_fourier::Pricer::default().price(&put, &heavy, &market).unwrap());
+    crate::support::assert_near(found.value(), exact.value(), 4.0 * found.standard_error());
+    assert!(
+        simulate(&crate::support::inline("meixner:alpha=0.06,beta=-1.8,delta=2e-8")).value() < 1e-7
+    );
+}

@@ -168,7 +168,7 @@ fn a_strike_out_of_reach_and_a_rate_without_noise_leave_the_intrinsic_value() {
         let payer = swap(SwapSide::Payer, 0.02, 1.0, 5.0);
         assert_near(
             price(&RateContract::bermudan_swaption(&payer), &certain),
-            payer.value(&Curve::flat(0.03).unwrap()).unwrap(),
+            payer.price(&Curve::flat(0.03).unwrap()).unwrap(),
             1e-7,
         );
     }

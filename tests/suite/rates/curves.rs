@@ -92,7 +92,7 @@ fn a_shift_reprices_a_curve_between_its_pillars_too() {
                 .unwrap();
         assert_near(
             RatePricer::default().price(&RateContract::swap(&swap), &shifted).unwrap().value(),
-            swap.value(market).unwrap(),
+            swap.price(market).unwrap(),
             exact,
         );
     }

@@ -8,7 +8,7 @@ use super::*;
 use crate::support::assert_near;
 
 fn example() -> ScenarioRun {
-    ScenarioConfig::read(&Source::from_argument("example:esg")).unwrap().plan().unwrap()
+    ScenarioConfig::from_source(&Source::from_argument("example:esg")).unwrap().plan().unwrap()
 }
 
 /// The verdict on the example, with one column grown by `drift` a year.

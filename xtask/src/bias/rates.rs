@@ -1,4 +1,4 @@
-//! The bias of the short-rate schemes, for `docs/rates-simulation.md`.
+//! The bias of the short-rate schemes, for `docs/rates.md`.
 //!
 //! A bias is the mean of many paths less the bond's price by formula or lattice, at a short and a long
 //! maturity. Its unit is the standard error of 100,000 plain paths.

@@ -57,7 +57,7 @@ pub(super) fn compare(row: &Row, rows: &[Row]) -> Outcome<Vec<Comparison>> {
             1e-8,
         ),
         "credit_spread" => {
-            let claims = CreditPricer::default().value(
+            let claims = CreditPricer::default().price(
                 &firm(row)?.with_rates(Curve::flat(row.input("rate")?)?),
                 &model(row)?,
                 row.input("maturity")?,

@@ -61,8 +61,12 @@ impl Ladder {
         let model = self.model();
         let [claims, lower] =
             [1.0, 3.0].map(|noises| grid.amount(tail + noises * grid.noise).unwrap_or(grid.end()));
+        let [before, here, after] = [-2.0, 0.0, 2.0]
+            .map(|steps| grid.mass_near(claims + steps * grid.step(), 0.5 * grid.step()));
+        // Where the density ends, no mass comes back for the share of a claim that went a whole step further.
+        let steps = if before.min(after) < 0.25 * here { 1.5 } else { 0.5 };
         let reach =
-            self.smear(grid, claims).max(if grid.is_exact { 0.0 } else { 0.5 * grid.step() });
+            self.smear(grid, claims).max(if grid.is_exact { 0.0 } else { steps * grid.step() });
         // Within the rounding of the whole tail, the grid cannot say where the tail ends.
         let upper = if tail < 4.0 * grid.noise { 2.0 * claims + grid.step() } else { claims };
         let value = model.loss(claims);

@@ -193,6 +193,11 @@ impl Pareto {
         self.mean().powi(2) * self.logs.relative_variance()
     }
 
+    /// The square root of [`Self::variance`].
+    pub fn standard_deviation(&self) -> f64 {
+        self.variance().sqrt()
+    }
+
     /// `E[min(X, limit)]`.
     ///
     /// # Errors
@@ -209,6 +214,11 @@ impl Pareto {
     /// The variance of that payment.
     pub fn layer_variance(&self, layer: Layer) -> f64 {
         Severity::from(*self).in_layer(layer).estimated_variance().value()
+    }
+
+    /// The square root of [`Self::layer_variance`].
+    pub fn layer_standard_deviation(&self, layer: Layer) -> f64 {
+        self.layer_variance(layer).sqrt()
     }
 
     /// The law of the largest of `count` independent losses.

@@ -126,12 +126,11 @@ impl Severity {
     /// As [`Self::empirical`]; or unless each has a probability, and these add up to 1 within 1e-9.
     pub fn discrete(values: &[f64], probabilities: &[f64]) -> Result<Self, Error> {
         check_values(values)?;
-        if values.len() != probabilities.len() {
-            return Err(Error::WrongLength {
-                values: values.len(),
-                probabilities: probabilities.len(),
-            });
-        }
+        jd_core::Error::check_length(
+            "the list of probabilities",
+            values.len(),
+            probabilities.len(),
+        )?;
         let total = probabilities
             .iter()
             .map(|&one| PROBABILITY.check("a probability", one))
@@ -234,6 +233,14 @@ impl Severity {
     /// As [`Self::mean`].
     pub fn variance(&self) -> Result<f64, Error> {
         resolved("variance", self.estimated_variance()).map(|variance| variance.value())
+    }
+
+    /// The square root of [`Self::variance`].
+    ///
+    /// # Errors
+    /// As [`Self::mean`].
+    pub fn standard_deviation(&self) -> Result<f64, Error> {
+        self.variance().map(f64::sqrt)
     }
 
     /// `E[min(X, limit)]`.

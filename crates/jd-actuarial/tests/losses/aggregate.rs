@@ -392,3 +392,21 @@ fn rounding_hides_no_point_mass_and_a_thin_sample_says_so() {
             && !tame.stop_loss(90.0).unwrap().is_well_sampled()
     );
 }
+
+#[test]
+fn a_quantile_at_the_end_of_a_narrow_claim_holds_its_error() {
+    // Up to the second claim, the total is below x with probability e^(−λ) (1 + λ F(x)).
+    let (mean, level) = (0.02_f64, 0.9992);
+    for step in 0..40 {
+        let threshold = 1.0 + 0.023 * f64::from(step);
+        let claim = Pareto::truncated(2.0, threshold..=1.0018 * threshold).unwrap();
+        let model = AggregateModel::new(ClaimCount::poisson(mean).unwrap(), claim.into());
+        let total =
+            Aggregator::default().with_tolerance(1e-2).unwrap().distribution(&model).unwrap();
+        let (found, exact) = (
+            total.quantile(level).unwrap(),
+            claim.quantile((level * mean.exp() - 1.0) / mean).unwrap(),
+        );
+        assert!((found.value() - exact).abs() <= found.error(), "{found} for {exact}");
+    }
+}

@@ -79,7 +79,7 @@ impl Parabola {
     /// Unless the lists have one length, of 4 to 10,000, the maturities increase from above 0, and the
     /// prices are at most 1e100 in size.
     pub fn fit(maturities: &[f64], prices: &[f64]) -> Result<Self, Error> {
-        Error::check_shape("prices", maturities.len(), prices.len())?;
+        jd_core::Error::check_length("the list of prices", maturities.len(), prices.len())?;
         if prices.len() < 4 {
             return Err(Error::TooFewPoints { points: prices.len() });
         }

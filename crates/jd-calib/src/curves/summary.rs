@@ -12,6 +12,7 @@ pub struct ErrorSummary {
 
 impl ErrorSummary {
     /// `None` if there are no errors to summarise.
+    #[doc(hidden)]
     pub fn of(errors: &[f64]) -> Option<Self> {
         let count = errors.len();
         let mae = errors.iter().map(|error| error.abs()).sum::<f64>() / count as f64;

@@ -86,8 +86,8 @@ impl Reweighter {
         let mut payoffs = payoffs.into();
         INSTRUMENTS.check("the number of targets", targets.len() as f64)?;
         Domain::POSITIVE.check("the number of paths", payoffs.nrows() as f64)?;
-        Error::check_shape(
-            "columns of payoffs, one for each target",
+        jd_core::Error::check_length(
+            "a row of payoffs, with a column for each target,",
             targets.len(),
             payoffs.ncols(),
         )?;
@@ -120,7 +120,11 @@ impl Reweighter {
 
     fn log_prior(&self, paths: usize) -> Result<Vec<f64>, Error> {
         let Some(prior) = &self.prior else { return Ok(vec![-libm::log(paths as f64); paths]) };
-        Error::check_shape("prior weights, one for each path", paths, prior.len())?;
+        jd_core::Error::check_length(
+            "the prior, with a weight for each path,",
+            paths,
+            prior.len(),
+        )?;
         prior.iter().try_for_each(|&weight| {
             Domain::NON_NEGATIVE.check("each prior weight", weight).map(drop)
         })?;

@@ -153,7 +153,11 @@ impl Weights<'_> {
     /// Unless there is a finite payoff for each path, and at least two independent samples.
     pub fn price<'v>(&self, payoff: impl AsArray<'v, f64>) -> Result<WeightedPrice, Error> {
         let (payoff, Solution { weights, columns, targets, .. }) = (payoff.into(), &self.solution);
-        Error::check_shape("payoffs, one for each path", weights.len(), payoff.len())?;
+        jd_core::Error::check_length(
+            "the payoff, with a value for each path,",
+            weights.len(),
+            payoff.len(),
+        )?;
         payoff.iter().try_for_each(|&value| AMOUNT.check("each payoff", value).map(drop))?;
         let value = sum(weights.iter().zip(payoff).map(|(weight, value)| weight * value));
         let rows = || {

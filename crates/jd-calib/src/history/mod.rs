@@ -10,6 +10,7 @@ mod regimes;
 mod search;
 mod series;
 mod squared_steps;
+pub mod step_law;
 mod unknowns;
 
 pub use estimator::{EstimationMethod, Estimator, Penalty};

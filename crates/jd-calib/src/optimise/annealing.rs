@@ -5,8 +5,10 @@ use std::ops::RangeInclusive;
 
 use argmin::core::{CostFunction, Executor};
 use argmin::solver::simulatedannealing::{Anneal, SATempFunc, SimulatedAnnealing};
-use rand::{Rng, SeedableRng};
+use rand::Rng;
 use rand_chacha::ChaCha8Rng;
+
+use super::region::{generator, random_point};
 
 /// The chain works on the logarithm of the cost, so that temperatures have no unit.
 const FIRST_TEMPERATURE: f64 = 0.5;
@@ -56,21 +58,17 @@ pub(crate) fn anneal(
     seed: u64,
     number: u64,
 ) -> Vec<f64> {
-    let stream = |stream| {
-        let mut random = ChaCha8Rng::seed_from_u64(seed);
-        random.set_stream(stream);
-        random
-    };
-    let mut random = stream(2 * number);
-    let start: Vec<f64> = bounds.iter().map(|bounds| random.random_range(bounds.clone())).collect();
+    let mut random = generator(seed, 2 * number);
+    let start = random_point(bounds, &mut random);
     let steps = STEPS_PER_COORDINATE * bounds.len();
     let cooling = libm::pow(LAST_TEMPERATURE / FIRST_TEMPERATURE, 1.0 / steps as f64);
     let chain = Chain { cost, bounds, random: RefCell::new(random) };
-    let result = SimulatedAnnealing::new_with_rng(FIRST_TEMPERATURE, stream(2 * number + 1))
-        .and_then(|solver| {
-            let executor =
-                Executor::new(chain, solver.with_temp_func(SATempFunc::Exponential(cooling)));
-            executor.configure(|state| state.param(start.clone()).max_iters(steps as u64)).run()
-        });
+    let result =
+        SimulatedAnnealing::new_with_rng(FIRST_TEMPERATURE, generator(seed, 2 * number + 1))
+            .and_then(|solver| {
+                let executor =
+                    Executor::new(chain, solver.with_temp_func(SATempFunc::Exponential(cooling)));
+                executor.configure(|state| state.param(start.clone()).max_iters(steps as u64)).run()
+            });
     result.ok().and_then(|result| result.state.best_param).unwrap_or(start)
 }

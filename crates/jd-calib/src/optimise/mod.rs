@@ -6,8 +6,10 @@ mod curvature;
 mod evolution;
 mod levenberg_marquardt;
 mod prior;
+mod region;
 mod space;
 mod starts;
+mod swarm;
 mod uncertainty;
 mod valley;
 
@@ -21,5 +23,6 @@ pub(crate) use levenberg_marquardt::{Evaluation, Limits, Solution, minimise, min
 pub(crate) use prior::Prior;
 pub(crate) use space::{Axis, Constraint, Space};
 pub(crate) use starts::{finalists, ranked};
+pub(crate) use swarm::swarm;
 pub(crate) use uncertainty::{describe, describe_peak};
 pub(crate) use valley::Valley;

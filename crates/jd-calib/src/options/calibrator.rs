@@ -10,7 +10,7 @@ use super::problem::Problem;
 use super::{Fit, Objective, Surface};
 use crate::Error;
 use crate::optimise::{
-    Constraint, Limits, Prior, Solution, Space, anneal, evolve, finalists, minimise, ranked,
+    Constraint, Limits, Prior, Solution, Space, anneal, evolve, finalists, minimise, ranked, swarm,
 };
 
 /// Fits a model to a [`Surface`] by weighted least squares.
@@ -45,6 +45,8 @@ pub enum Optimizer {
     Annealing,
     /// At the best members of a population after differential evolution, by default four.
     Evolution,
+    /// At the best point of each of several particle swarms, by default four.
+    Swarm,
 }
 
 impl Default for Calibrator {
@@ -207,6 +209,10 @@ impl Calibrator {
             Optimizer::Annealing => (0..count as u64)
                 .into_par_iter()
                 .map(|chain| anneal(&cost, &bounds, self.seed, chain))
+                .collect(),
+            Optimizer::Swarm => (0..count as u64)
+                .into_par_iter()
+                .map(|number| swarm(&cost, &bounds, self.seed, number))
                 .collect(),
             Optimizer::Evolution => {
                 evolve(&cost, &bounds, self.seed).into_iter().take(count).collect()

@@ -70,7 +70,7 @@ pub enum Rejection {
 /// the curves, which by default run through the other expiries.
 ///
 /// ```
-/// use jd_calib::{BidAsk, ChainReader};
+/// use jd_calib::{BidAsk, ChainConverter};
 /// use jd_core::{EuropeanOption, OptionType::{Call, Put}};
 ///
 /// let mut chain = Vec::new();
@@ -78,21 +78,21 @@ pub enum Rejection {
 ///     chain.push(BidAsk::new(EuropeanOption::new(Call, strike, 1.0)?, call - 0.1, call + 0.1)?);
 ///     chain.push(BidAsk::new(EuropeanOption::new(Put, strike, 1.0)?, put - 0.1, put + 0.1)?);
 /// }
-/// let quotes: Vec<_> = ChainReader::default().read(&chain)?.into_quotes().into_iter().flatten().collect();
+/// let quotes: Vec<_> = ChainConverter::default().convert(&chain)?.into_quotes().into_iter().flatten().collect();
 /// assert_eq!(quotes.len(), 3);
 /// assert!((quotes[0].expiry().forward() - 102.0).abs() < 1e-9 && (quotes[0].expiry().discount() - 0.9).abs() < 1e-12);
 /// # Ok::<(), jd_calib::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
-pub struct ChainReader {
+pub struct ChainConverter {
     spot: Option<f64>,
     rates: Option<Curve>,
     dividends: Option<Curve>,
     ignores_parity: bool,
 }
 
-/// What a [`ChainReader`] made of a chain.
+/// What a [`ChainConverter`] made of a chain.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Chain {
     quotes: Vec<Result<Quote, Rejection>>,
@@ -117,7 +117,7 @@ impl Chain {
     }
 }
 
-impl ChainReader {
+impl ChainConverter {
     /// Sets the spot, for expiries without parity.
     pub fn with_spot(self, spot: f64) -> Self {
         Self { spot: Some(spot), ..self }
@@ -142,7 +142,7 @@ impl ChainReader {
     ///
     /// # Errors
     /// If the spot is not above 0, or a curve gives a forward or a discount factor out of range.
-    pub fn read(&self, chain: &[BidAsk]) -> Result<Chain, Error> {
+    pub fn convert(&self, chain: &[BidAsk]) -> Result<Chain, Error> {
         let mut sorted: Vec<&BidAsk> = chain.iter().collect();
         // Positive numbers sort like their bits. Of repeated quotes, the tightest comes first.
         sorted.sort_by_key(|quote| {

@@ -10,7 +10,7 @@ mod stale;
 mod surface;
 
 pub use calibrator::{Calibrator, Optimizer};
-pub use chain::{BidAsk, Chain, ChainReader, Rejection};
+pub use chain::{BidAsk, Chain, ChainConverter, Rejection};
 pub use fit::{ExpiryFit, Fit, QuoteFit, SpreadFit};
 pub use objective::Objective;
 pub use surface::{Quote, Surface};

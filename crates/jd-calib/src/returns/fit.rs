@@ -135,6 +135,11 @@ impl<M> ReturnFit<M> {
         &self.values
     }
 
+    /// Whether the fit ended at an optimum.
+    pub fn converged(&self) -> bool {
+        self.stop_reason.is_converged()
+    }
+
     /// Why the search stopped. It is [`StopReason::ExactFit`] if every target is met.
     pub fn stop_reason(&self) -> StopReason {
         self.stop_reason

@@ -69,7 +69,7 @@ pub(crate) fn default_path(
     let (time, places) = timeline(series.prices());
     let days = || places.iter().zip(fit.days());
     let interval = days()
-        .filter(|_| fit.estimate().free_parameters() > 0)
+        .filter(|_| fit.history_fit().free_parameters() > 0)
         .map(|(&place, day)| [place, *day.interval().start(), *day.interval().end()]);
     Chart::new(title, time, Axis::percent("real-world probability within a year (%)").with_zero())
         .band(&format!("{:#}% interval", Readable(100.0 * confidence)), Ink::Own(0), 0.2, interval)
@@ -97,7 +97,7 @@ pub(crate) fn firm(series: &FirmSeries, fit: &FirmFit<AnyModel>, confidence: f64
     )
     .line("market value of equity", Ink::Data, dated(series.history().equity().to_vec()))
     .dashes("liabilities", Ink::Own(1), dated(series.history().liabilities().to_vec()));
-    let count = fit.estimate().drifts().len();
+    let count = fit.history_fit().drifts().len();
     let regimes = (1..count).fold(
         Chart::new("Regimes", time, Axis::percent("probability (%)").with_zero()),
         |chart, number| {

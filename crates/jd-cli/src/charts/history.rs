@@ -1,13 +1,10 @@
 //! A series beside the models estimated from it.
 
 use jd_calib::HistoryFit;
-use jd_calib::ndarray::{Array2, Axis as Along};
-use jd_core::{Expiry, Parameters, Schedule, ShortRate};
-use jd_fourier::Pricer;
+use jd_calib::ndarray::Array2;
+use jd_calib::step_law::{Regime, change_cdf, return_cdf};
 use jd_io::{ModelFile, SeriesFile};
-use jd_math::statistics::{crossing, densities, evenly, quantile_of_sorted, shares_below};
-use jd_mc::Simulator;
-use rayon::prelude::*;
+use jd_math::statistics::{crossing, densities, evenly, shares_below};
 
 use super::timeline;
 use crate::commands::model_json;
@@ -55,8 +52,11 @@ pub(crate) fn estimate(
 
     let mut charts =
         laws(&moves, noun, unit, models, |file, states, points| match file.short_rate() {
-            Ok(model) => change_law(model, series.values(), per_year, points),
-            Err(_) => return_law(file, states, per_year, points),
+            Ok(model) => change_cdf(model, series.values(), 1.0 / per_year, points).ok(),
+            Err(_) => {
+                return_cdf(&regimes(file, states)?, states.regimes.view(), 1.0 / per_year, points)
+                    .ok()
+            }
         });
     let level = if is_rate {
         Axis::percent("rate (% a year)")
@@ -165,63 +165,15 @@ fn laws(
     vec![density, quantiles]
 }
 
-/// Of one step's log return, with each regime as often as the fit found it.
-fn return_law(
-    file: &ModelFile,
-    states: &States,
-    per_year: f64,
-    points: &[f64],
-) -> Option<Vec<f64>> {
-    let shares = states
-        .regimes
-        .mean_axis(Along(0))
-        .filter(|shares| shares.len() > 1)
-        .map_or(vec![1.0], |shares| shares.to_vec());
-    let mut total = vec![0.0; points.len()];
-    for (regime, (share, drift)) in shares.iter().zip(&states.drifts).enumerate() {
+/// The model from the start of each regime.
+fn regimes(file: &ModelFile, states: &States) -> Option<Vec<Regime>> {
+    let regime = |(number, &drift): (usize, &f64)| {
         let mut keys = model_json(file).ok()?;
-        keys.get_mut("initial_regime").into_iter().for_each(|own| *own = regime.into());
-        let (own, expiry) = (
-            ModelFile::from_argument(&keys.to_string()).ok()?,
-            Expiry::new(1.0 / per_year, (drift / per_year).exp()).ok()?,
-        );
-        let cdf = |point: &f64| {
-            Some(
-                Pricer::default()
-                    .with_tolerance(1e-8)
-                    .ok()?
-                    .distribution(own.model().ok()?, &expiry)
-                    .ok()?
-                    .cdf(point.exp())
-                    .ok()?
-                    .value(),
-            )
-        };
-        total
-            .iter_mut()
-            .zip(points.par_iter().map(cdf).collect::<Option<Vec<_>>>()?)
-            .for_each(|(sum, own)| *sum += share * own);
-    }
-    Some(total)
-}
-
-/// Of one step's change, by simulation from a spread of the rates observed.
-fn change_law(model: &ShortRate, rates: &[f64], per_year: f64, points: &[f64]) -> Option<Vec<f64>> {
-    const STARTS: u64 = 40;
-    let (mut sorted, mut changes, date) =
-        (rates.to_vec(), Vec::new(), Schedule::new(&[1.0 / per_year]).ok()?);
-    sorted.sort_by(f64::total_cmp);
-    for number in 0..STARTS {
-        let start = quantile_of_sorted(&sorted, (number as f64 + 0.5) / STARTS as f64);
-        let paths = Simulator::default()
-            .with_paths(25_000)
-            .with_seed(number)
-            .plan_rates(&date, &model.with_value("r0", start).ok()?)
-            .ok()?
-            .rates()
-            .ok()?;
-        changes.extend(paths.column(paths.ncols() - 1).iter().map(|rate| rate - start));
-    }
-    changes.sort_by(f64::total_cmp);
-    Some(shares_below(&changes, points))
+        keys.get_mut("initial_regime").into_iter().for_each(|own| *own = number.into());
+        Some(Regime {
+            model: ModelFile::from_argument(&keys.to_string()).ok()?.model().ok()?.clone(),
+            drift,
+        })
+    };
+    states.drifts.iter().enumerate().map(regime).collect()
 }

@@ -10,10 +10,9 @@ pub(crate) mod scenarios;
 
 use jd_io::SeriesFile;
 use jd_math::text::Readable;
-use jiff::civil::Date;
 use serde_json::Value;
 
-use crate::page::Axis;
+use crate::page::{self, Axis};
 
 /// At most `most` of the items, evenly spread from the first to the last.
 fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
@@ -32,17 +31,7 @@ fn maturity_axis() -> Axis {
 
 /// The axis of a series, and the place of each value on it.
 fn timeline(series: &SeriesFile) -> (Axis, Vec<f64>) {
-    let day = |place| {
-        Some(
-            series
-                .date(place)?
-                .parse::<Date>()
-                .ok()?
-                .duration_since(Date::constant(1970, 1, 1))
-                .as_hours() as f64
-                / 24.0,
-        )
-    };
+    let day = |place| Some(page::day(series.date(place)?.parse().ok()?));
     let places = 0..series.values().len();
     match places.clone().map(day).collect() {
         Some(days) => (Axis::dates(), days),

@@ -76,7 +76,6 @@ pub(crate) fn fans(scenarios: &Scenarios, trials: Range<u64>) -> Vec<Chart> {
 }
 
 pub(crate) fn bands(verdict: &Verdict) -> Vec<Chart> {
-    let mut groups: Vec<Vec<&Test>> = Vec::new();
     // Of the options, those nearest the forward.
     let strikes = verdict
         .tests()
@@ -88,19 +87,11 @@ pub(crate) fn bands(verdict: &Verdict) -> Vec<Chart> {
         matches!(test.kind(), TestKind::Bond | TestKind::Martingale)
             || (test.kind() == TestKind::ImpliedVol && test.strike() == strike)
     };
-    for test in verdict.tests().iter().filter(is_shown) {
-        match groups
-            .iter_mut()
-            .rev()
-            .take(2)
-            .find(|group| (group[0].kind(), group[0].subjects()) == (test.kind(), test.subjects()))
-        {
-            Some(group) => group.push(test),
-            None => groups.push(vec![test]),
-        }
-    }
+    let mut groups = verdict.groups();
+    groups.iter_mut().for_each(|group| group.retain(is_shown));
+    groups.retain(|group| !group.is_empty());
     // Where some must go, those that fail stay.
-    groups.sort_by_key(|group| group.iter().all(|test| test.holds() || !test.is_decisive()));
+    groups.sort_by_key(|group| !group.iter().any(|test| test.fails()));
     groups.iter().take(MOST_CHARTS).map(|group| band(group)).collect()
 }
 
@@ -127,7 +118,7 @@ fn band(tests: &[&Test]) -> Chart {
             sides.iter().map(move |side| [side * time(test), *of(test).start(), *of(test).end()])
         })
     };
-    let failed = tests.iter().filter(|test| test.is_decisive() && !test.holds());
+    let failed = tests.iter().filter(|test| test.fails());
     Chart::new(&title, time_axis(), up)
         .band("simultaneous band", Ink::Own(0), 0.13, ends(Test::simultaneous_band))
         .band("95% band", Ink::Own(0), 0.3, ends(Test::band))

@@ -31,7 +31,7 @@ pub(crate) struct Validate {
 
 impl Validate {
     pub(super) fn run(self, common: &Common) -> Outcome {
-        let config = ScenarioConfig::read(&Source::from_argument(&self.config))?;
+        let config = ScenarioConfig::from_source(&Source::from_argument(&self.config))?;
         config.accounts().iter().for_each(|account| common.note(account));
         let files: Vec<Source> = self.files.iter().map(Source::from_argument).collect();
         config.sources().iter().chain(&files).try_for_each(|source| common.protect(source))?;
@@ -54,7 +54,7 @@ impl Validate {
         let warnings =
             [run.warnings(), found.warnings(), &remarks(verdict, common.wants_json())].concat();
         Report { text: text(verdict, self.all), json, warnings }.deliver_rows(&rows, common)?;
-        match verdict.tests().iter().filter(|test| fails(test)).count() {
+        match verdict.tests().iter().filter(|test| test.fails()).count() {
             0 => Ok(()),
             count => {
                 Err(Failure::no_answer(format!("the scenarios fail {}", counted(count, "test"))))
@@ -73,10 +73,6 @@ fn quieten_parquet() {
             usual(panic);
         }
     }));
-}
-
-fn fails(test: &Test) -> bool {
-    test.is_decisive() && !test.holds()
 }
 
 fn test_json(test: &Test) -> Value {
@@ -128,17 +124,11 @@ fn strain(test: &Test) -> f64 {
 }
 
 fn text(verdict: &Verdict, shows_all: bool) -> String {
-    let mut groups: Vec<Vec<&Test>> = Vec::new();
-    for test in verdict.tests() {
-        // An asset's tests come together, and are of up to three kinds.
-        let is_alike = |group: &&mut Vec<&Test>| {
-            !shows_all && (group[0].kind(), group[0].subjects()) == (test.kind(), test.subjects())
-        };
-        match groups.iter_mut().rev().take(3).find(is_alike) {
-            Some(group) => group.push(test),
-            None => groups.push(vec![test]),
-        }
-    }
+    let groups = if shows_all {
+        verdict.tests().iter().map(|test| vec![test]).collect()
+    } else {
+        verdict.groups()
+    };
     let table = Table::new(
         [
             ("test", Left),
@@ -153,7 +143,7 @@ fn text(verdict: &Verdict, shows_all: bool) -> String {
         ],
         groups
             .iter()
-            .filter(|group| shows_all || group[0].kind() != TestKind::Extreme || fails(group[0]))
+            .filter(|group| shows_all || group[0].kind() != TestKind::Extreme || group[0].fails())
             .filter_map(|group| row(group)),
     );
     let decisive = verdict.tests().iter().filter(|test| test.is_decisive()).count();
@@ -177,7 +167,7 @@ fn text(verdict: &Verdict, shows_all: bool) -> String {
 
 /// Of the worst test of a group.
 fn row(group: &[&Test]) -> Option<[String; 9]> {
-    let rank = |test: &Test| (fails(test), test.is_decisive(), strain(test));
+    let rank = |test: &Test| (test.fails(), test.is_decisive(), strain(test));
     let test = group.iter().max_by(|left, right| {
         rank(left).partial_cmp(&rank(right)).unwrap_or(std::cmp::Ordering::Equal)
     })?;
@@ -191,7 +181,7 @@ fn row(group: &[&Test]) -> Option<[String; 9]> {
     let optional = |number: Option<f64>| {
         number.map_or_else(String::new, |number| format!("{:.4}", Readable(number)))
     };
-    let result = match (group.iter().filter(|test| fails(test)).count(), group.len()) {
+    let result = match (group.iter().filter(|test| test.fails()).count(), group.len()) {
         (0, _) if !test.is_decisive() => "too few events".to_owned(),
         (0, _) if !test.is_exact() => "ok, approximate".to_owned(),
         (0, _) => "ok".to_owned(),

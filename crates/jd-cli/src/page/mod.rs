@@ -5,6 +5,7 @@ mod scale;
 mod svg;
 
 pub(crate) use chart::{Axis, Chart, Ink};
+pub(crate) use scale::day;
 
 use crate::common::Journal;
 use crate::output::Report;

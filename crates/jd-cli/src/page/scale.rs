@@ -20,6 +20,11 @@ pub(super) struct Tick {
 
 const EPOCH: Date = Date::constant(1970, 1, 1);
 
+/// The place of a date on an axis of dates.
+pub(crate) fn day(date: Date) -> f64 {
+    date.duration_since(EPOCH).as_hours() as f64 / 24.0
+}
+
 fn position(axis: &Axis, value: f64) -> f64 {
     if axis.kind == AxisKind::Logarithmic {
         (value * axis.factor).max(0.0).log10()
@@ -119,7 +124,6 @@ fn labelled(values: Vec<f64>) -> impl Iterator<Item = (f64, String)> {
 
 fn round_dates(low: f64, high: f64) -> Option<Vec<(f64, String)>> {
     let (first, span) = (EPOCH.checked_add((low as i32).days()).ok()?, high - low);
-    let day = |date: Date| date.duration_since(EPOCH).as_hours() as f64 / 24.0;
     let (start, step, form) = if span < 75.0 {
         (first, ((span / 5.0).ceil() as i32).days(), "%Y-%m-%d")
     } else if let Some(months) =

@@ -1,6 +1,7 @@
 //! The `jd` binary as a script sees it: flags, JSON keys, streams and exit codes.
 
 mod calibrate;
+mod contract;
 mod credit;
 mod estimate;
 mod losses;

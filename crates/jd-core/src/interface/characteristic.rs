@@ -88,6 +88,7 @@ pub trait CharacteristicFunction {
     /// probability at most `tail`; `None`, the default, if no part is such a mixture.
     ///
     /// This gives Merton's series, and prices laws too close to a lattice for one integral.
+    #[doc(hidden)]
     fn normal_mixture(&self, maturity: f64, tail: f64) -> Option<NormalMixture<'_>> {
         let _ = (maturity, tail);
         None

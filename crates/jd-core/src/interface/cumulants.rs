@@ -65,6 +65,10 @@ impl Cumulants {
                 *coefficient += term.re;
             }
         }
+        // Without any variance, only rounding is left.
+        if coefficients[1] < 0.0 {
+            coefficients[1] = 0.0;
+        }
         Self::from_taylor_coefficients(coefficients)
     }
 }

@@ -31,16 +31,19 @@ impl<'a> Markov<'a> {
     }
 
     /// Whether there is no chain.
+    #[doc(hidden)]
     pub fn is_levy(&self) -> bool {
         self.chain.is_none()
     }
 
     /// The number of regimes; 1 without a chain.
+    #[doc(hidden)]
     pub fn regime_count(&self) -> usize {
         self.chain.map_or(1, |chain| chain.sigmas().len())
     }
 
     /// Today's regime.
+    #[doc(hidden)]
     pub fn initial_regime(&self) -> usize {
         self.chain.map_or(0, RegimeSwitching::initial_regime)
     }
@@ -50,6 +53,7 @@ impl<'a> Markov<'a> {
     ///
     /// `Y` is the log of the price's growth over the market's forward, and `B` the discount factor
     /// of the model's own spreads.
+    #[doc(hidden)]
     pub fn transitions(&self, u: &[Complex64], step: f64) -> Vec<Complex64> {
         let mut exponents = vec![Complex64::ZERO; u.len()];
         self.levy.iter().for_each(|part| part.add_log_cf(u, step, &mut exponents));

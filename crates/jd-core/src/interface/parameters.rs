@@ -65,6 +65,7 @@ pub trait Parameters: Sized {
     /// The yearly relative entropy of this model's jump measure to that of the same model with the
     /// values `prior`, split into one term for each parameter. A term is `None`, the default, for a
     /// parameter whose change makes the entropy infinite, such as a volatility.
+    #[doc(hidden)]
     fn relative_entropy_terms(&self, prior: &[f64]) -> Vec<Option<f64>> {
         let _ = prior;
         vec![None; self.parameters().len()]

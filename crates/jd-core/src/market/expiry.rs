@@ -93,8 +93,12 @@ impl Expiry {
     ///
     /// # Errors
     /// As [`Self::log_strike`].
+    #[doc(hidden)]
     pub fn log_strikes(&self, strikes: &[f64], log_strikes: &mut Vec<f64>) -> Result<(), Error> {
-        strikes.iter().try_for_each(|&strike| check_money("strike", strike).map(drop))?;
+        // Without an early exit, the usual case compiles to vectors.
+        if !strikes.iter().fold(true, |all, &strike| all & MONEY.holds(strike)) {
+            strikes.iter().try_for_each(|&strike| check_money("strike", strike).map(drop))?;
+        }
         log_strikes.clear();
         log_strikes.extend(strikes.iter().map(|strike| strike / self.forward));
         jd_math::simd::ln_in_place(log_strikes);

@@ -134,6 +134,7 @@ impl AffineRate {
 
     /// `ln E[exp(order × r)]` for the rate `time` years from now, under the forward measure of that
     /// date. It is infinite where the moment is.
+    #[doc(hidden)]
     pub fn rate_cumulant(&self, order: f64, time: f64) -> f64 {
         let value = self.laplace_exponent(Complex64::from(-order), time).re;
         if order < self.highest_order(time) && !value.is_nan() { value } else { f64::INFINITY }
@@ -143,6 +144,7 @@ impl AffineRate {
     ///
     /// # Errors
     /// As [`Self::bond`].
+    #[doc(hidden)]
     pub fn bond_law(&self, tenor: f64) -> Result<BondLaw, Error> {
         Ok(BondLaw {
             model: self.clone(),
@@ -151,6 +153,7 @@ impl AffineRate {
     }
 
     /// The law of the cash account at any maturity.
+    #[doc(hidden)]
     pub fn cash_law(&self) -> CashLaw {
         CashLaw(self.clone())
     }

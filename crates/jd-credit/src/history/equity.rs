@@ -4,15 +4,27 @@ use jd_core::Domain;
 
 use crate::Error;
 
-/// One report of a firm, before it is checked.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// One report of a firm.
+#[derive(Clone, Debug, PartialEq)]
 pub struct BalanceSheet {
-    /// Its date, in calendar days from any origin.
-    pub day: f64,
-    /// The number of shares outstanding.
-    pub shares: f64,
-    /// The total liabilities, in the money of the share price.
-    pub liabilities: f64,
+    day: f64,
+    shares: f64,
+    liabilities: f64,
+}
+
+impl BalanceSheet {
+    /// The number of `shares` outstanding and the total `liabilities`, in the money of the share price, on a
+    /// `day` that is counted in calendar days from any origin.
+    ///
+    /// # Errors
+    /// Unless the day is finite, and the other two are above 0.
+    pub fn new(day: f64, shares: f64, liabilities: f64) -> Result<Self, Error> {
+        Ok(Self {
+            day: Domain::FINITE.check("the day", day)?,
+            shares: Domain::POSITIVE.check("the shares", shares)?,
+            liabilities: Domain::POSITIVE.check("the liabilities", liabilities)?,
+        })
+    }
 }
 
 /// The market value of a firm's equity, and its liabilities, at even steps of trading time.
@@ -29,7 +41,7 @@ impl EquityHistory {
     /// Unless the lists are as long as each other, and each equity is from 10⁻⁶ to 10⁹ times its
     /// liabilities, which are above 0.
     pub fn new(equity: &[f64], liabilities: &[f64]) -> Result<Self, Error> {
-        Error::check_length("values of the liabilities", equity.len(), liabilities.len())?;
+        jd_core::Error::check_length("the list of liabilities", equity.len(), liabilities.len())?;
         for (&equity, &liabilities) in equity.iter().zip(liabilities) {
             let ratio = Domain::between(1e-100, 1e100).check("the equity", equity)?
                 / Domain::POSITIVE.check("the liabilities", liabilities)?;
@@ -46,10 +58,7 @@ impl EquityHistory {
     /// ```
     /// use jd_credit::{BalanceSheet, EquityHistory};
     ///
-    /// let sheets = [
-    ///     BalanceSheet { day: 0.0, shares: 10.0, liabilities: 100.0 },
-    ///     BalanceSheet { day: 4.0, shares: 14.0, liabilities: 60.0 },
-    /// ];
+    /// let sheets = [BalanceSheet::new(0.0, 10.0, 100.0)?, BalanceSheet::new(4.0, 14.0, 60.0)?];
     /// let history = EquityHistory::from_prices(&[1.0, 7.0], &[5.0, 6.0], &sheets)?;
     /// assert_eq!((history.equity(), history.liabilities()), (&[55.0, 84.0][..], &[90.0, 60.0][..]));
     /// # Ok::<(), jd_credit::Error>(())
@@ -62,7 +71,7 @@ impl EquityHistory {
         prices: &[f64],
         sheets: &[BalanceSheet],
     ) -> Result<Self, Error> {
-        Error::check_length("prices", days.len(), prices.len())?;
+        jd_core::Error::check_length("the list of prices", days.len(), prices.len())?;
         Domain::between(1.0, f64::INFINITY)
             .check("the number of balance sheets", sheets.len() as f64)?;
         let after = |last: f64, day: f64| {
@@ -70,13 +79,9 @@ impl EquityHistory {
         };
         days.iter().copied().try_fold(f64::NEG_INFINITY, after)?;
         sheets.iter().map(|sheet| sheet.day).try_fold(f64::NEG_INFINITY, after)?;
-        for sheet in sheets {
-            Domain::POSITIVE.check("the shares", sheet.shares)?;
-            Domain::POSITIVE.check("the liabilities", sheet.liabilities)?;
-        }
         let on = |(&day, price): (&f64, &f64)| {
             let next = sheets.partition_point(|sheet| sheet.day <= day);
-            let (before, after) = (sheets[next.max(1) - 1], sheets[next.min(sheets.len() - 1)]);
+            let (before, after) = (&sheets[next.max(1) - 1], &sheets[next.min(sheets.len() - 1)]);
             let share = if after.day > before.day {
                 (day - before.day) / (after.day - before.day)
             } else {

@@ -33,7 +33,7 @@ use crate::real_world::check_rates;
 /// let history = EquityHistory::new(&equity, &[100.0; 250])?;
 /// let fit = FirmEstimator::new(0.05).fit(&BlackScholes::default(), &history)?;
 /// let (first, last) = (&fit.days()[0], &fit.days()[249]);
-/// assert!(fit.estimate().converged() && first.default_probability() < last.default_probability());
+/// assert!(fit.history_fit().converged() && first.default_probability() < last.default_probability());
 /// # Ok::<(), jd_credit::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
@@ -62,12 +62,12 @@ impl FirmEstimator {
     }
 
     /// Sets the face value of the debt, which is the call's strike, as a fraction of the liabilities.
-    pub fn with_face(self, face: f64) -> Self {
+    pub fn with_face_fraction(self, face: f64) -> Self {
         Self { face, ..self }
     }
 
     /// Sets the default point, as a fraction of the liabilities. It has no effect on the estimate.
-    pub fn with_default_point(self, default_point: f64) -> Self {
+    pub fn with_default_fraction(self, default_point: f64) -> Self {
         Self { default_point, ..self }
     }
 
@@ -90,7 +90,7 @@ impl FirmEstimator {
     ///
     /// # Errors
     /// [`Error::Core`] for a setting out of range: the fractions must be from 0.01 to 5, and the rate
-    /// between −1 and 1. [`Error::Estimation`] as [`Estimator::fit`], and for another model or for EM.
+    /// between −1 and 1. [`Error::Calibration`] as [`Estimator::fit`], and for another model or for EM.
     pub fn fit<M: CharacteristicFunction + Parameters + 'static>(
         &self,
         template: &M,

@@ -32,7 +32,7 @@ pub struct FirmDay {
 
 impl<M> FirmFit<M> {
     /// The model of the assets, its drifts and its errors. Its log-likelihood is that of the log equity.
-    pub fn estimate(&self) -> &HistoryFit<M> {
+    pub fn history_fit(&self) -> &HistoryFit<M> {
         &self.estimate
     }
 

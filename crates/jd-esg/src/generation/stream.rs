@@ -95,6 +95,7 @@ impl Scenarios {
     ///
     /// # Errors
     /// As [`Self::for_each_block`].
+    #[doc(hidden)]
     pub fn for_each_prepared<T: Default + Send, E: From<Error> + Send>(
         &self,
         trials: Range<u64>,

@@ -128,6 +128,11 @@ impl Test {
         self.is_decisive
     }
 
+    /// Whether it is decisive and does not hold, which fails the scenarios.
+    pub fn fails(&self) -> bool {
+        self.is_decisive && !self.holds()
+    }
+
     /// Whether the expected value needs no [approximation](crate::AssetLaw). If it does, the gap to the
     /// estimate measures that approximation, and the simultaneous band is wider by a quarter of the volatility of cash.
     pub fn is_exact(&self) -> bool {

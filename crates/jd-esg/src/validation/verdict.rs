@@ -1,5 +1,7 @@
 //! The result of a validation.
 
+use std::collections::HashMap;
+
 use std::ops::RangeInclusive;
 
 use jd_core::OptionType;
@@ -144,12 +146,23 @@ impl Verdict {
 
     /// Whether every [decisive](Test::is_decisive) test holds.
     pub fn passed(&self) -> bool {
-        self.tests.iter().all(|test| test.holds() || !test.is_decisive)
+        !self.tests.iter().any(Test::fails)
     }
 
     /// The bonds, then each asset by time, the correlations, and the extremes.
     pub fn tests(&self) -> &[Test] {
         &self.tests
+    }
+
+    /// The tests in groups of one kind and the same subjects, in the order in which each first comes.
+    pub fn groups(&self) -> Vec<Vec<&Test>> {
+        let (mut groups, mut places) = (Vec::<Vec<&Test>>::new(), HashMap::new());
+        for test in &self.tests {
+            let place = *places.entry((test.kind(), test.subjects())).or_insert(groups.len());
+            groups.resize(groups.len().max(place + 1), Vec::new());
+            groups[place].push(test);
+        }
+        groups
     }
 
     /// The trials seen.

@@ -11,7 +11,8 @@ use jd_core::{Complex64, ParameterGradient};
 use jd_math::simd::{Complex, LANES, Vector};
 
 use crate::Error;
-use crate::cos::{MOST_TERMS, range, terms};
+use crate::bounds::{tails, terms};
+use crate::cos::MOST_TERMS;
 use crate::law::Law;
 
 /// For each of the two ends of the range, and for the terms left out.
@@ -59,7 +60,7 @@ impl CallCurve {
     ) -> Result<Self, Error> {
         let law = Law::new(model, maturity);
         let deviation = law.deviation();
-        let support = range::support(&law, deviation, BUDGET);
+        let support = tails::support(&law, deviation, BUDGET);
         let spacing = PI / (support.end - support.start);
         let too_sharp = Error::DistributionNotConverged {
             quantity: "call's slope",

@@ -5,15 +5,15 @@
 //! outside `[a, b]` the series mirrors the payoff ([`range`]), the series is cut off ([`terms`]),
 //! and its sum is rounded ([`series`]).
 
-pub(crate) mod range;
+mod range;
 mod series;
-pub(crate) mod terms;
 
 use jd_core::{Complex64, Estimate};
 
 use range::Range;
 use series::{Interval, Series};
 
+use crate::bounds::terms;
 use crate::law::{Derivatives, Law};
 use crate::target::unknown;
 use crate::{Error, FixedCos};

@@ -3,7 +3,7 @@
 use jd_core::Complex64;
 use jd_math::simd::LANES;
 
-use crate::cos::terms;
+use crate::bounds::terms;
 use crate::law::Law;
 
 /// The lowest and the highest log strike.

@@ -178,10 +178,10 @@ impl InductionPricer {
             return Ok(vec![Estimate::new(1.0, 0.0); dates.times().len()]);
         }
         let found = problem.knock_out_probabilities();
-        let achieved = found.iter().map(Estimate::error).reduce(f64::max).unwrap_or(f64::INFINITY);
+        let reached = found.iter().map(Estimate::error).reduce(f64::max).unwrap_or(f64::INFINITY);
         let tolerance = self.tolerance.unwrap_or(LOOSEST_PASSAGE);
-        if achieved > tolerance {
-            return Err(Error::InductionNotConverged { tolerance, achieved });
+        if reached > tolerance {
+            return Err(Error::InductionNotConverged { tolerance, reached });
         }
         let rising = found.into_iter().scan(0.0, |highest: &mut f64, found| {
             *highest = highest.max(found.value()).min(1.0);
@@ -217,10 +217,10 @@ fn at_least(price: Estimate, floor: f64) -> Estimate {
 }
 
 fn checked(price: Estimate, tolerance: f64, market: &Market) -> Result<Estimate, Error> {
-    let achieved = price.error() / market.spot();
-    if achieved <= tolerance {
+    let reached = price.error() / market.spot();
+    if reached <= tolerance {
         Ok(price)
     } else {
-        Err(Error::InductionNotConverged { tolerance, achieved })
+        Err(Error::InductionNotConverged { tolerance, reached })
     }
 }

@@ -14,7 +14,7 @@ use jd_core::{
 
 use super::lattice::Lattice;
 use crate::Error;
-use crate::cos::terms;
+use crate::bounds::terms;
 use crate::law::Law;
 use crate::target::unknown;
 

@@ -109,6 +109,7 @@ impl CurveReader {
     ///
     /// # Errors
     /// As [`Source::read`] and [`Self::read`]; or if a parameter is missing or invalid.
+    #[doc(hidden)]
     pub fn read_argument(&self, argument: &str, options: &ReadOptions) -> Result<CurveFile, Error> {
         if !argument.starts_with("svensson:") {
             return self.read(&Source::from_argument(argument).read_with(options)?);

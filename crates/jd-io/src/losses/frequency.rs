@@ -51,12 +51,12 @@ fn urn(values: &Values) -> Result<Urn, Error> {
 /// | `polya`, `polya-limit` | `draws`, `black`, `red`, `added` |
 ///
 /// ```
-/// assert_eq!(jd_io::read_frequency("binomial:trials=8,probability=0.25")?.variance(), 1.5);
+/// assert_eq!(jd_io::read_claim_count("binomial:trials=8,probability=0.25")?.variance(), 1.5);
 /// # Ok::<(), jd_io::Error>(())
 /// ```
 ///
 /// # Errors
 /// If the name is unknown, the keys are not its own, or a value is out of range.
-pub fn read_frequency(text: &str) -> Result<ClaimCount, Error> {
+pub fn read_claim_count(text: &str) -> Result<ClaimCount, Error> {
     build(COUNTS, "frequency", Fields::new(inline::parse(text)?, "a frequency")?)
 }

@@ -7,7 +7,7 @@ mod severity;
 use jd_math::text::{list as in_words, suggestion};
 use serde_json::Value;
 
-pub use frequency::read_frequency;
+pub use frequency::read_claim_count;
 pub use list::{LossFile, LossReader};
 pub use severity::SeverityFile;
 

@@ -95,6 +95,7 @@ impl SeverityFile {
     ///
     /// # Errors
     /// As [`Source::read`], [`Self::read`] and [`LossReader::read`].
+    #[doc(hidden)]
     pub fn from_argument(
         argument: &str,
         lists: &LossReader,

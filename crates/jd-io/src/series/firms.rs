@@ -245,18 +245,12 @@ impl SeriesReader {
             warnings.extend(uncovered(&file, &entries));
             file.warnings = [prices.attribute(file.warnings), sheets.attribute(warnings)].concat();
             let sheet = |entry: &Sheet| {
-                Some(BalanceSheet {
-                    day: day_number(entry.date?),
-                    shares: entry.value[0],
-                    liabilities: entry.value[1],
-                })
+                Some(BalanceSheet::new(day_number(entry.date?), entry.value[0], entry.value[1]))
             };
             let days: Vec<f64> = file.dates.iter().copied().map(day_number).collect();
-            let history = EquityHistory::from_prices(
-                &days,
-                &file.values,
-                &entries.iter().filter_map(sheet).collect::<Vec<_>>(),
-            );
+            let sheets: Result<Vec<_>, _> = entries.iter().filter_map(sheet).collect();
+            let history =
+                sheets.and_then(|sheets| EquityHistory::from_prices(&days, &file.values, &sheets));
             let history = history.map_err(|error| in_sheets(Error::new(format!("{error}; are the shares and the liabilities in the same multiple, such as millions?"))))?;
             Ok(FirmSeries { prices: file, history, sheets: account })
         };

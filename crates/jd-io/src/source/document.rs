@@ -24,14 +24,14 @@ impl Document {
     /// If the bytes are blank or are not text; if a workbook is damaged, has several filled sheets, or unpacks
     /// to over 512 MiB.
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, Error> {
-        Self::decode(name, bytes, &ReadOptions::default())
+        Self::from_bytes_with(name, bytes, &ReadOptions::default())
     }
 
     /// The same with options, which its readers follow too.
     ///
     /// # Errors
     /// As [`Self::from_bytes`].
-    pub fn decode(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Self, Error> {
+    pub fn from_bytes_with(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Self, Error> {
         let refuse = |problem: &str| Err(Error::new(problem).in_origin(name));
         if bytes.starts_with(b"PK\x03\x04") {
             let sheet = workbook::read(bytes, options.sheet.as_deref())

@@ -94,7 +94,7 @@ impl Source {
         } else {
             options
         };
-        Document::decode(&self.to_string(), &bytes, options)
+        Document::from_bytes_with(&self.to_string(), &bytes, options)
     }
 }
 

@@ -13,7 +13,7 @@ use crate::table::is_titled;
 /// use jd_io::{DateOrder, Document, ReadOptions, SeriesKind, SeriesReader};
 ///
 /// let options = ReadOptions::default().with_date_order(DateOrder::DayFirst).with_column("date", "Tag")?;
-/// let document = Document::decode("prices.csv", b"close;Tag\n10,5;01.02.2024\n10,7;02.02.2024", &options)?;
+/// let document = Document::from_bytes_with("prices.csv", b"close;Tag\n10,5;01.02.2024\n10,7;02.02.2024", &options)?;
 /// assert_eq!(SeriesReader::default().read(&document, SeriesKind::Prices)?.date(0).as_deref(), Some("2024-02-01"));
 /// # Ok::<(), jd_io::Error>(())
 /// ```

@@ -1,6 +1,6 @@
 //! Rows with a bid and an ask.
 
-use jd_calib::{BidAsk, ChainReader, Quote, Rejection};
+use jd_calib::{BidAsk, ChainConverter, Quote, Rejection};
 use jd_core::{Curve, EuropeanOption};
 use jd_math::statistics::median;
 use jd_math::text::{Readable, list};
@@ -85,14 +85,15 @@ pub(super) fn quotes(
     }
     let (has_carry, spot) =
         (!stated.rates.is_empty(), median(stated.spots.iter().map(|own| own.1)));
-    let reader = spot
-        .into_iter()
-        .fold(ChainReader::default().with_parity(!layout.scale.is_coin), ChainReader::with_spot);
-    let reader = curve(stated.rates)?.into_iter().fold(reader, ChainReader::with_rates);
+    let reader = spot.into_iter().fold(
+        ChainConverter::default().with_parity(!layout.scale.is_coin),
+        ChainConverter::with_spot,
+    );
+    let reader = curve(stated.rates)?.into_iter().fold(reader, ChainConverter::with_rates);
     let chain = curve(stated.dividends)?
         .into_iter()
-        .fold(reader, ChainReader::with_dividends)
-        .read(&prices)?;
+        .fold(reader, ChainConverter::with_dividends)
+        .convert(&prices)?;
 
     if chain.stale_pairs() > 0 {
         warnings.push(format!(

@@ -32,7 +32,7 @@ use crate::{Account, Document, Error, RateUnit};
 /// | `contract` | A listed option's name, which can stand for its expiry, type, strike and root |
 /// | `strike` | In money |
 /// | `implied_vol` | A decimal; or `price` with `type` (`call` or `put`) |
-/// | `bid`, `ask` | With `type`, in place of either: see [`jd_calib::ChainReader`] |
+/// | `bid`, `ask` | With `type`, in place of either: see [`jd_calib::ChainConverter`] |
 /// | `spot` | In money; or `forward` |
 /// | `rate`, `dividend` | Optional: continuously compounded decimals to that maturity; or `discount` |
 /// | `weight` | Optional: the weight of the squared error |

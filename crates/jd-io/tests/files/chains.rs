@@ -289,7 +289,7 @@ fn units_come_from_the_file_or_from_the_user() {
             options.with_column(field, title).unwrap()
         });
     let with = |options: &ReadOptions, reader: SurfaceReader| {
-        reader.read(&Document::decode("input", text.as_bytes(), options)?)
+        reader.read(&Document::from_bytes_with("input", text.as_bytes(), options)?)
     };
     assert_refused(with(&options, plain()), "give --date-order");
     let options = options.with_date_order(DateOrder::DayFirst);

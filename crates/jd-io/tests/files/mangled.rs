@@ -65,7 +65,7 @@ proptest! {
             let of_firms = [(&document, &sheets), (&prices, &document)].map(|(prices, sheets)| {
                 reader.read_firms(prices, sheets).map_or_else(Some, |firms| firms[0].series().err().cloned())
             });
-            lines.chain(of_series).chain(of_firms).chain([ScenarioConfig::from_document(&document).err(), SurfaceReader::default().read(&document).err(), ModelFile::read(&document).err(), LossReader::default().read(&document).err(), SeverityFile::read(&document).err(), CurveReader::default().read(&document).err()]).flatten().collect()
+            lines.chain(of_series).chain(of_firms).chain([ScenarioConfig::read(&document).err(), SurfaceReader::default().read(&document).err(), ModelFile::read(&document).err(), LossReader::default().read(&document).err(), SeverityFile::read(&document).err(), CurveReader::default().read(&document).err()]).flatten().collect()
         });
         prop_assert!(!errors.is_empty() && errors.iter().all(|error| error.origin() == Some("input")));
     }

@@ -14,7 +14,7 @@ pub(crate) const SMALL: &str = "years = 1\nsteps_per_year = 4\ntrials = 120\nout
     [[assets]]\nname = 'Köln'\nmodel = 'black-scholes'\nsigma = 0.2\n";
 
 pub(crate) fn plan(text: impl AsRef<[u8]>) -> Result<ScenarioRun, Error> {
-    ScenarioConfig::from_document(&document(text)?)?.plan()
+    ScenarioConfig::read(&document(text)?)?.plan()
 }
 
 fn numbers(run: &ScenarioRun) -> Vec<f64> {
@@ -69,7 +69,7 @@ fn a_saved_configuration_stands_alone_and_gives_the_same_bits() {
     let text = "years = 2\ntrials = 3\noutputs = ['implied_vol_5y_forward_1']\n[rates]\ncurve = { file = 'curve.csv', date = 2024-01-02 }\n\
         [[assets]]\nname = 'a'\nmodel = 'model.json'\nrisk_neutral_theta = 0.05\nfit.forward_vols = { maturities = [1, 5], vols = [0.3, 0.28] }";
     fs::write(&config, text).unwrap();
-    let first = ScenarioConfig::read(&Source::Path(config)).unwrap().with_seed(u64::MAX);
+    let first = ScenarioConfig::from_source(&Source::Path(config)).unwrap().with_seed(u64::MAX);
     assert_eq!(first.sources().len(), 3);
     let first = first.plan().unwrap();
     assert!(
@@ -79,7 +79,7 @@ fn a_saved_configuration_stands_alone_and_gives_the_same_bits() {
     [curve, model].iter().for_each(|path| fs::remove_file(path).unwrap());
     for saved in ["saved.toml", "saved.json"].map(|name| folder.path().join(name)) {
         first.save_config(&saved).unwrap();
-        let again = ScenarioConfig::read(&Source::Path(saved)).unwrap().plan().unwrap();
+        let again = ScenarioConfig::from_source(&Source::Path(saved)).unwrap().plan().unwrap();
         assert_eq!(
             (numbers(&again), again.fits().len(), again.seed()),
             (numbers(&first), 0, u64::MAX)

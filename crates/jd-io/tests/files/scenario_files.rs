@@ -32,7 +32,7 @@ fn verdict_on(run: &ScenarioRun, bytes: impl AsRef<[u8]>) -> Result<Verdict, Err
 #[test]
 fn shards_read_back_to_the_bit_and_repeat_from_their_records() {
     let (folder, whole) = (tempfile::tempdir().unwrap(), plan(SMALL).unwrap());
-    let config = ScenarioConfig::from_document(&document(SMALL).unwrap()).unwrap();
+    let config = ScenarioConfig::read(&document(SMALL).unwrap()).unwrap();
     for ending in ENDINGS {
         let [first, second, again, other] = ["first", "second", "again", "other"]
             .map(|name| folder.path().join(name).with_extension(ending));
@@ -60,7 +60,12 @@ fn shards_read_back_to_the_bit_and_repeat_from_their_records() {
         assert!(changed.warnings()[0].ends_with("differs in rates.sigma"), "{changed:?}");
 
         let record = Source::Path(ScenarioRun::files_for(&other).unwrap().pop().unwrap());
-        ScenarioConfig::read(&record).unwrap().plan().unwrap().write(&again, |_| {}).unwrap();
+        ScenarioConfig::from_source(&record)
+            .unwrap()
+            .plan()
+            .unwrap()
+            .write(&again, |_| {})
+            .unwrap();
         assert!(fs::read(&again).unwrap() == fs::read(&other).unwrap());
     }
 }
@@ -80,7 +85,7 @@ fn stored_outputs_of_format_1_open_and_repeat() {
     let stored = fs::read_to_string(fixture("scenarios-format-1.csv")).unwrap();
     for ending in ENDINGS {
         let path = fixture("scenarios-format-1").with_extension(ending);
-        let run = ScenarioConfig::read(&Source::Path(
+        let run = ScenarioConfig::from_source(&Source::Path(
             ScenarioRun::files_for(&path).unwrap().pop().unwrap(),
         ))
         .unwrap()

@@ -110,7 +110,7 @@ fn of_several_sheets_one_must_be_named() {
     let bytes = workbook(&[("Old", "loss\n1"), ("New", "loss\n2")]);
     assert_refused(document(&bytes), "the sheets `Old` and `New`; choose one by --sheet");
     assert_refused(
-        Document::decode("input", &bytes, &ReadOptions::default().with_sheet("Next")),
+        Document::from_bytes_with("input", &bytes, &ReadOptions::default().with_sheet("Next")),
         "there is no sheet `Next`",
     );
     let folder = tempfile::tempdir().unwrap();
@@ -164,9 +164,12 @@ fn another_code_page_can_be_named() {
         .with_encoding("windows-1251")
         .and_then(|options| options.with_column("loss", "Убыток"))
         .unwrap();
-    let text =
-        Document::decode("input", b"\xc3\xee\xe4;\xd3\xe1\xfb\xf2\xee\xea\n2020;7,5", &options)
-            .unwrap();
+    let text = Document::from_bytes_with(
+        "input",
+        b"\xc3\xee\xe4;\xd3\xe1\xfb\xf2\xee\xea\n2020;7,5",
+        &options,
+    )
+    .unwrap();
     assert_eq!(LossReader::default().read(&text).unwrap().losses(), [7.5]);
 }
 
@@ -174,7 +177,7 @@ fn another_code_page_can_be_named() {
 fn dates_that_could_be_others_are_refused() {
     let read = |bytes: &[u8], options: &ReadOptions| {
         SeriesReader::default()
-            .read(&Document::decode("input", bytes, options)?, SeriesKind::Prices)
+            .read(&Document::from_bytes_with("input", bytes, options)?, SeriesKind::Prices)
     };
     let (text, plain) =
         (b"date,close\n23-09-28,1\n23-09-29,1.1\n23-10-02,1.2", ReadOptions::default());

@@ -99,7 +99,7 @@ impl Swap {
     ///
     /// # Errors
     /// As [`Curve::discount`].
-    pub fn value(&self, curve: &Curve) -> Result<f64, Error> {
+    pub fn price(&self, curve: &Curve) -> Result<f64, Error> {
         value(&self.flows(), curve)
     }
 

@@ -145,7 +145,7 @@ impl Aggregate {
         for &level in &self.quantile {
             Domain::strictly_between(0.0, 1.0).check("--quantile, as a decimal,", level)?;
         }
-        let count = jd_io::read_frequency(&self.frequency)
+        let count = jd_io::read_claim_count(&self.frequency)
             .map_err(|error| Failure::from(error).about("--frequency"))?;
         let file = SeverityFile::from_argument(
             &self.severity,

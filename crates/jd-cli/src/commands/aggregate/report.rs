@@ -66,7 +66,7 @@ pub(super) fn of(
     let method = command.method.method.to_possible_value().map(|name| name.get_name().to_owned());
     let mut json = json!({
         "mean": mean.value(), "sd": deviation.value(), "mean_error": mean.error(), "sd_error": deviation.error(), "quantiles": quantiles, "points": points,
-        "method": method, "frequency": { "mean": count.mean(), "variance": count.variance() }, "severity": { "mean": each, "sd": model.severity().variance()?.sqrt() },
+        "method": method, "frequency": { "mean": count.mean(), "variance": count.variance() }, "severity": { "mean": each, "sd": model.severity().standard_deviation()? },
     });
     let mut warnings: Vec<String> =
         missing_moments(mean.value(), deviation.value()).into_iter().collect();

@@ -109,6 +109,8 @@ enum OptimizerName {
     Annealing,
     /// Differential evolution, then Levenberg-Marquardt
     Evolution,
+    /// Particle swarms, then Levenberg-Marquardt
+    Swarm,
 }
 
 /// Every model but those that can only be simulated. A composite has no default form to look at.
@@ -194,6 +196,7 @@ impl Calibrate {
             OptimizerName::Lm => Optimizer::LevenbergMarquardt,
             OptimizerName::Annealing => Optimizer::Annealing,
             OptimizerName::Evolution => Optimizer::Evolution,
+            OptimizerName::Swarm => Optimizer::Swarm,
         });
         if let Some(prior) = &self.prior {
             let prior = self.model_argument("--prior", prior)?;

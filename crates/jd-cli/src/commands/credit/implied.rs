@@ -1,7 +1,7 @@
 //! `jd credit implied`.
 
 use clap::Args;
-use jd_credit::{Equity, Firm, ImpliedAssets};
+use jd_credit::{Debt, Equity, Firm, ImpliedAssets};
 use serde_json::json;
 
 use crate::arguments::doubt;
@@ -51,7 +51,8 @@ impl Implied {
         .into_iter()
         .flatten()
         .collect();
-        let assets = ImpliedAssets::new(Equity { value, volatility, debt, maturity, rate })
+        let assets = Equity::new(value, volatility)
+            .and_then(|equity| ImpliedAssets::new(&equity, &Debt::new(debt, maturity)?, rate))
             .map_err(|error| crate::Failure::from(error).with_hints(warnings.clone()))?;
         let point =
             Firm::new(debt, debt)?.with_default_fraction(self.default_point)?.default_point();

@@ -52,7 +52,7 @@ impl Price {
             let answer = |pricer: &mut CreditPricer, request: &CreditRequest| {
                 let mut row = claims_json(
                     json!({}),
-                    &pricer.value(request.firm(), request.model(), request.maturity())?,
+                    &pricer.price(request.firm(), request.model(), request.maturity())?,
                 );
                 row["measure"] = "risk-neutral".into();
                 Ok(row)
@@ -70,7 +70,7 @@ impl Price {
         }
         let (file, firm) = self.firm.read(common)?;
         let value = |&maturity: &f64| {
-            let claims = pricer.value(&firm, file.model()?, maturity)?;
+            let claims = pricer.price(&firm, file.model()?, maturity)?;
             let real = self.firm.in_real_world(&file, |world| {
                 Ok(pricer.default_probability(&firm, world, maturity)?)
             })?;
@@ -109,7 +109,7 @@ impl Price {
         );
         common.draw(|| {
             charts::credit::term_structure(&self.firm.maturity, |maturity| {
-                pricer.value(&firm, file.model().ok()?, maturity).ok()
+                pricer.price(&firm, file.model().ok()?, maturity).ok()
             })
         });
         let json = json!({ "model": model_json(&file)?, "measure": "risk-neutral", "default_point": firm.default_point(), "rows": rows });

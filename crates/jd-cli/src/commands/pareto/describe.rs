@@ -103,7 +103,7 @@ impl Describe {
             (pareto.largest_of(self.count)?, format!("largest of {}", self.count));
         let values = [
             ("mean", "mean".to_owned(), pareto.mean()),
-            ("sd", "standard deviation".to_owned(), pareto.variance().sqrt()),
+            ("sd", "standard deviation".to_owned(), pareto.standard_deviation()),
             ("expected_max", format!("expected {of_count}"), largest.mean()),
             (
                 "expected_log_max",
@@ -138,7 +138,7 @@ impl Describe {
                 vec![
                     pareto.survival(layer.attachment()),
                     pareto.layer_mean(layer),
-                    pareto.layer_variance(layer).sqrt(),
+                    pareto.layer_standard_deviation(layer),
                 ],
             )
         };

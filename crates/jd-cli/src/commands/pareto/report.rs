@@ -61,7 +61,7 @@ fn amount(value: Option<f64>) -> String {
 fn summary(fit: &ParetoFit) -> Value {
     let pareto = fit.pareto();
     json!({
-        "alpha": pareto.alpha(), "upper": pareto.upper(), "upper_status": status(fit), "mean": pareto.mean(), "sd": pareto.variance().sqrt(),
+        "alpha": pareto.alpha(), "upper": pareto.upper(), "upper_status": status(fit), "mean": pareto.mean(), "sd": pareto.standard_deviation(),
         "log_likelihood": fit.log_likelihood(), "kolmogorov_smirnov": fit.goodness().kolmogorov_smirnov(), "cramer_von_mises": fit.goodness().cramer_von_mises(),
     })
 }
@@ -137,7 +137,7 @@ impl Findings<'_> {
         let (losses, pareto) = (self.losses, self.fit.pareto());
         let rows = [
             ("mean", losses.mean(), pareto.mean()),
-            ("standard deviation", losses.standard_deviation(), pareto.variance().sqrt()),
+            ("standard deviation", losses.standard_deviation(), pareto.standard_deviation()),
             ("largest", losses.largest(), expected_max),
         ];
         Table::new(

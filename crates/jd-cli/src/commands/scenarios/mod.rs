@@ -41,7 +41,7 @@ impl Scenarios {
     pub(super) fn run(self, common: &Common) -> Outcome {
         let is_piped = common.out.as_deref().is_some_and(|path| path == "-");
         let files = self.files(common, is_piped)?;
-        let config = ScenarioConfig::read(&Source::from_argument(&self.config))?;
+        let config = ScenarioConfig::from_source(&Source::from_argument(&self.config))?;
         config.accounts().iter().for_each(|account| common.note(account));
         for source in config.sources() {
             common.protect_beside(source, "--save-config", self.save_config.as_deref())?;

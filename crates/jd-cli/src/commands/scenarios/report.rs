@@ -125,9 +125,7 @@ fn fit_text(fit: &AssetFit) -> String {
         [(title, Left), ("years", Right), ("wanted", Right), ("model", Right)],
         residuals.iter().take(MOST_ROWS).map(row),
     );
-    let error = (residuals.iter().map(|own| miss(own).powi(2)).sum::<f64>()
-        / residuals.len() as f64)
-        .sqrt();
+    let error = fit.rmse();
     format!(
         "Fit of {}: {}; RMS error {error:.5}\n{table}{}",
         fit.asset(),

@@ -183,6 +183,7 @@ impl Curve {
 
     /// The times before `horizon` that cut the curve into pieces with a constant forward rate, in
     /// years and in no order. A smooth curve is cut into months, for up to 1,000 years.
+    #[doc(hidden)]
     pub fn change_times(&self, horizon: f64) -> Vec<f64> {
         let mut times: Vec<f64> = match &self.0 {
             Shape::Pillars(pillars) => pillars.change_times().collect(),

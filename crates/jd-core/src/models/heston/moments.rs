@@ -19,8 +19,8 @@ fn last_order(parameters: &HestonParameters, maturity: f64, direction: f64) -> f
     const FARTHEST: f64 = 1e60;
     let HestonParameters { kappa, xi, rho, .. } = *parameters;
     let edge = direction.max(0.0);
-    // Squared, the rate is smooth where it leaves 0 and close to quadratic far out.
-    let excess = |order| (maturity * explosion_rate(parameters, order)).powi(2) - 1.0;
+    // Far out the rate is close to linear in the order, which suits the secant rule.
+    let excess = |order| maturity * explosion_rate(parameters, order) - 1.0;
     let (mut finite, mut finite_excess) = (edge, -1.0);
     let mut distance =
         ((kappa + 3.0 / maturity) / (xi * (1.0 + 0.8 * direction * rho))).clamp(1e-100, FARTHEST);
@@ -35,7 +35,7 @@ fn last_order(parameters: &HestonParameters, maturity: f64, direction: f64) -> f
             return direction * f64::INFINITY;
         }
         (finite, finite_excess) = (order, value);
-        distance *= if value > -0.5 { 1.5 } else { 3.0 };
+        distance *= if value > -0.3 { 1.5 } else { 3.0 };
     }
 }
 

@@ -84,6 +84,7 @@ impl DiscreteJump {
 
     /// Each probability with its size, as a normal law whose `vol` is 0 except in a
     /// [`Truncated`](crate::Truncated) measure.
+    #[doc(hidden)]
     pub fn components(&self) -> impl Iterator<Item = (f64, &NormalJump)> {
         // A size that never happens may have an infinite transform.
         self.components

@@ -16,6 +16,8 @@ use crate::{Complex64, Domain, Error, MomentRange, Parameter, Parameters, Scalin
 pub struct NormalJump {
     mean: f64,
     vol: f64,
+    /// `E[e^J − 1]`, which every batch of the transform needs.
+    compensator: f64,
 }
 
 impl NormalJump {
@@ -26,7 +28,12 @@ impl NormalJump {
     /// 20, which keeps the expected jump of the price finite.
     pub fn new(mean: f64, vol: f64) -> Result<Self, Error> {
         let mean = Domain::between(-100.0, 100.0).check("jump_mean", mean)?;
-        Ok(Self { mean, vol: Domain::between(0.0, 20.0).check("jump_vol", vol)? })
+        Ok(Self::unchecked(mean, Domain::between(0.0, 20.0).check("jump_vol", vol)?))
+    }
+
+    fn unchecked(mean: f64, vol: f64) -> Self {
+        let law = Self { mean, vol, compensator: 0.0 };
+        Self { compensator: libm::expm1(law.log_growth()), ..law }
     }
 
     /// The mean `μ` of the log jump.
@@ -45,13 +52,13 @@ impl NormalJump {
     }
 
     fn weighted(&self, weight: f64) -> Weighted<'_> {
-        Weighted { law: self, weight, compensator: self.mean_relative_jump() }
+        Weighted { law: self, weight, compensator: self.compensator }
     }
 }
 
 impl Default for NormalJump {
     fn default() -> Self {
-        Self { mean: -0.1, vol: 0.15 }
+        Self::unchecked(-0.1, 0.15)
     }
 }
 
@@ -101,7 +108,7 @@ impl Formula for Envelope<'_> {
 
 impl JumpLaw for NormalJump {
     fn mean_relative_jump(&self) -> f64 {
-        libm::expm1(self.log_growth())
+        self.compensator
     }
 }
 

@@ -22,7 +22,7 @@ pub enum SmallJumps {
 
 /// A Lévy measure with only the jumps above a threshold, which are finitely many.
 ///
-/// Those jumps are cut into bands 10% wide, and each band becomes a normal law with the band's own
+/// Those jumps are cut into bands 10% wide, and upwards at most 0.1 wide, and each band becomes a normal law with the band's own
 /// rate, mean and variance. The drift keeps the price a martingale. The parameters are those of the
 /// measure.
 ///
@@ -43,7 +43,8 @@ pub struct Truncated<L> {
     approximation: JumpDiffusion<BlackScholes, CompoundPoisson<DiscreteJump>>,
 }
 
-const BAND_RATIO: f64 = 1.1;
+/// The width of a band over its start.
+const BAND_WIDTH: f64 = 0.1;
 /// The bands end here, or earlier where they add nothing to the variance or the expected price.
 const LARGEST_JUMP: f64 = 90.0;
 
@@ -58,15 +59,17 @@ impl<L: LevyMeasure> Truncated<L> {
         let mut bands = Vec::new();
         for sign in [-1.0, 1.0] {
             let (mut start, mut total) = (sign * threshold, 0.0);
-            while start.abs() * BAND_RATIO < LARGEST_JUMP {
-                let Some((rate, law)) = band(&measure, start)? else { break };
+            while start.abs() < LARGEST_JUMP {
+                // A normal law gives the mean of `e^J` only over a narrow band, and upwards that mean counts.
+                let width = BAND_WIDTH * start.min(1.0);
+                let Some((rate, law)) = band(&measure, start, width)? else { break };
                 let importance = rate * start * start * libm::exp(law.mean().max(0.0));
                 total += importance;
                 bands.push((rate, law));
                 if importance < 1e-16 * total {
                     break;
                 }
-                start *= BAND_RATIO;
+                start += width;
             }
         }
         let variance = if small_jumps == SmallJumps::Diffusion {
@@ -94,14 +97,18 @@ impl<L> Truncated<L> {
     }
 
     /// The diffusion that stands for the small jumps, and the large jumps.
+    #[doc(hidden)]
     pub fn approximation(&self) -> &JumpDiffusion<BlackScholes, CompoundPoisson<DiscreteJump>> {
         &self.approximation
     }
 }
 
 /// The yearly rate and the law of the jumps from `start` outwards; `None` if there are none.
-fn band(measure: &impl LevyMeasure, start: f64) -> Result<Option<(f64, NormalJump)>, Error> {
-    let width = start * (BAND_RATIO - 1.0);
+fn band(
+    measure: &impl LevyMeasure,
+    start: f64,
+    width: f64,
+) -> Result<Option<(f64, NormalJump)>, Error> {
     let [mass, first, second] = tanh_sinh(8).fold([0.0; 3], |[mass, first, second], node| {
         let weight = node.weight * measure.levy_density(start + width * node.from_start);
         [

@@ -191,6 +191,7 @@ impl RegimeSwitching {
     }
 
     /// The entries of the generator that are parameters, as `(from, to)` and in their order.
+    #[doc(hidden)]
     pub fn free_rates(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let (count, rows) = (self.count(), if self.is_absorbing { 1 } else { self.count() });
         (0..rows).flat_map(move |from| {

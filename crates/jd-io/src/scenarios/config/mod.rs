@@ -28,7 +28,7 @@ use crate::{Account, Document, Error, Source, stored};
 /// ```
 /// use jd_io::{ScenarioConfig, Source};
 ///
-/// let run = ScenarioConfig::read(&Source::from_argument("example:esg"))?.with_trials(0..500)?.plan()?;
+/// let run = ScenarioConfig::from_source(&Source::from_argument("example:esg"))?.with_trials(0..500)?.plan()?;
 /// # let folder = tempfile::tempdir().unwrap();
 /// let path = folder.path().join("scenarios.csv");
 /// run.write(&path, |_trials_done| {})?;
@@ -59,7 +59,7 @@ impl ScenarioConfig {
     /// # Errors
     /// If a file cannot be read, the text is over 32 MiB or malformed, its format is newer than this
     /// crate, a key is unknown, repeated or missing, or a value is outside its domain.
-    pub fn read(source: &Source) -> Result<Self, Error> {
+    pub fn from_source(source: &Source) -> Result<Self, Error> {
         match stored_record(source)? {
             Some(record) => Self::from_record(record, source),
             None => Self::parse(&source.read()?, source),
@@ -70,8 +70,8 @@ impl ScenarioConfig {
     /// The same for text at hand. Its paths start at the working folder.
     ///
     /// # Errors
-    /// As [`Self::read`].
-    pub fn from_document(document: &Document) -> Result<Self, Error> {
+    /// As [`Self::from_source`].
+    pub fn read(document: &Document) -> Result<Self, Error> {
         let config = Self::parse(document, &Source::StandardInput)
             .map_err(|error| error.in_origin(document.name()))?;
         Ok(Self { name: document.name().to_owned(), ..config })

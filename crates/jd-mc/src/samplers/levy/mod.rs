@@ -36,15 +36,18 @@ impl<L: LevyMeasure + Clone + Debug + Send + Sync> Part for SmallJumpsAsDiffusio
         let times = [shortest.max(longest / 256.0), longest];
         let tolerance = TOLERANCE * exact.cumulants(longest).variance().sqrt();
         let mut truncated = Truncated::new(exact.clone(), 1.0, SmallJumps::Diffusion)?;
-        for power in THRESHOLDS.rev().take_while(|_| tolerance > 0.0) {
-            let threshold = libm::exp2(0.5 * f64::from(power));
-            truncated = Truncated::new(exact.clone(), threshold, SmallJumps::Diffusion)?;
+        // Where small jumps are rare, even the least diffusion does more harm than leaving them out.
+        let last = (*THRESHOLDS.start(), SmallJumps::Dropped);
+        let tries = THRESHOLDS.rev().map(|power| (power, SmallJumps::Diffusion)).chain([last]);
+        for (power, small_jumps) in tries.take_while(|_| tolerance > 0.0) {
+            truncated =
+                Truncated::new(exact.clone(), libm::exp2(0.5 * f64::from(power)), small_jumps)?;
             let jumps = truncated.approximation().jumps().intensity() * longest;
             Error::check_limit("jumps expected on a path", jumps, MOST_EVENTS)?;
             if times.iter().all(|&time| price_error(exact, &truncated, time) <= tolerance) {
                 break;
             }
-            if power == *THRESHOLDS.start() {
+            if (power, small_jumps) == last {
                 return Err(Error::NoThreshold);
             }
         }

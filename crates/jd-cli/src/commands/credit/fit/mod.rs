@@ -64,8 +64,8 @@ impl Fit {
         }
         let form = self.search.form(&self.name)?;
         let estimator = FirmEstimator::new(self.rate)
-            .with_face(self.debt_face)
-            .with_default_point(self.default_point)
+            .with_face_fraction(self.debt_face)
+            .with_default_fraction(self.default_point)
             .with_steps_per_year(self.flags.steps_per_year())
             .with_confidence(self.confidence)
             .with_estimator(self.search.estimator(&form, |_| true)?);
@@ -88,13 +88,13 @@ impl Fit {
             let mut report = fitted.report(prices.name())?;
             report.warnings.extend(self.doubts());
             common.draw(|| charts::credit::firm(fitted.series, &fitted.fit, self.confidence));
-            if fitted.fit.estimate().converged() {
+            if fitted.fit.history_fit().converged() {
                 self.flags.write_path(|| fitted.path())?;
             }
             return fitting::deliver(
                 report,
                 &fitted.file,
-                fitted.fit.estimate().stop_reason(),
+                fitted.fit.history_fit().stop_reason(),
                 common,
             );
         }
@@ -139,7 +139,7 @@ impl Fit {
         Ok(Fitted {
             command: self,
             series,
-            file: form.file.clone().with_estimate(fit.estimate())?,
+            file: form.file.clone().with_estimate(fit.history_fit())?,
             fit,
         })
     }

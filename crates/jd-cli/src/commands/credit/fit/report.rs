@@ -26,7 +26,7 @@ fn percent(probability: f64) -> String {
 
 impl Fitted<'_> {
     fn estimated(&self) -> Estimated<'_, AnyModel> {
-        Estimated { file: &self.file, fit: self.fit.estimate() }
+        Estimated { file: &self.file, fit: self.fit.history_fit() }
     }
 
     fn last(&self) -> usize {
@@ -39,7 +39,7 @@ impl Fitted<'_> {
 
     fn interval(&self, day: usize) -> String {
         let (low, high) = self.fit.days()[day].interval().into_inner();
-        if self.fit.estimate().free_parameters() == 0 {
+        if self.fit.history_fit().free_parameters() == 0 {
             "-".to_owned()
         } else {
             format!("{} to {}", percent(low), percent(high))
@@ -66,7 +66,7 @@ impl Fitted<'_> {
             (0..=12).map(|twelfth| self.last() * twelfth / 12).chain([self.fit.peak()]).collect();
         places.sort_unstable();
         places.dedup();
-        let has_regimes = self.fit.estimate().drifts().len() > 1;
+        let has_regimes = self.fit.history_fit().drifts().len() > 1;
         let row = |place: usize| {
             let (day, history) = (&self.fit.days()[place], self.series.history());
             let amounts =
@@ -107,7 +107,7 @@ impl Fitted<'_> {
         let is_free = |one: &jd_calib::ParameterFit| {
             one.name().starts_with("drift") && one.status() != ParameterStatus::Fixed
         };
-        if high > (4.0 * low).max(1e-3) && self.fit.estimate().parameters().iter().any(is_free) {
+        if high > (4.0 * low).max(1e-3) && self.fit.history_fit().parameters().iter().any(is_free) {
             warnings.push(format!("the peak probability may be anywhere from {}, as it leans on a drift that a few years hardly identify; --fix drift=VALUE takes one from elsewhere", self.interval(self.fit.peak())));
         }
         warnings
@@ -134,7 +134,7 @@ impl Fitted<'_> {
             self.command.flags.words(prices, origin)
         );
         let mut warnings = self.warnings();
-        warnings.extend(regime_remark(self.fit.estimate(), &json["model"]));
+        warnings.extend(regime_remark(self.fit.history_fit(), &json["model"]));
         let text = format!(
             "{heading}\n\n{}\n{}\n\n{}",
             estimated.text("the log equity"),
@@ -174,7 +174,7 @@ pub(super) fn deliver_many(
                 .collect()
         };
         let fitted = match result {
-            Ok(fitted) if fitted.fit.estimate().converged() => fitted,
+            Ok(fitted) if fitted.fit.history_fit().converged() => fitted,
             other => {
                 let message = other.as_ref().map_or_else(
                     |failure| &*failure.message,
