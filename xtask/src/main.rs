@@ -2,6 +2,8 @@
 
 mod approximation;
 mod bias;
+mod install;
+mod sweep;
 mod verify;
 
 use std::process::{Command, ExitCode};
@@ -18,6 +20,20 @@ enum Task {
         /// Only the rows whose id holds this text
         filter: Option<String>,
     },
+    /// Try random inputs over all models, and set two methods against each other on each
+    Sweep {
+        /// Only the families whose name holds this text
+        filter: Option<String>,
+        /// The number of inputs over all families
+        #[arg(long, default_value_t = 100_000)]
+        cases: u64,
+        /// The seed of the inputs
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+        /// Print the inputs of each case that is refused or slow
+        #[arg(long)]
+        verbose: bool,
+    },
     /// Measure the bias of the simulation schemes against prices without noise
     Bias {
         /// The random models of each kind on which to try the default step
@@ -33,6 +49,8 @@ enum Task {
         #[arg(long, default_value_t = 12)]
         models: u64,
     },
+    /// Package the crates, and install and use them outside the checkout
+    Install,
     /// Time the workloads on one thread
     Bench {
         /// Only the workloads whose name holds this text
@@ -40,15 +58,26 @@ enum Task {
         /// Install the peers under target/ and time them in the same run
         #[arg(long)]
         peers: bool,
+        /// Leave AVX-512 unused, to see what a processor without it gets
+        #[arg(long)]
+        avx2: bool,
     },
 }
 
 fn main() -> ExitCode {
     let passed = match Task::parse() {
         Task::Verify { filter } => verify::run(&filter.unwrap_or_default()),
+        Task::Sweep { filter, cases, seed, verbose } => Ok(sweep::Sweep {
+            cases,
+            seed,
+            filter: filter.unwrap_or_default(),
+            is_verbose: verbose,
+        }
+        .run()),
         Task::Bias { models, rates } => bias::run(models, rates),
         Task::Approximation { models } => approximation::run(models).map(|()| true),
-        Task::Bench { filter, peers } => bench(filter, peers),
+        Task::Install => install::run().map(|()| true),
+        Task::Bench { filter, peers, avx2 } => bench(filter, peers, avx2),
     };
     match passed {
         Ok(true) => ExitCode::SUCCESS,
@@ -61,8 +90,12 @@ fn main() -> ExitCode {
 }
 
 /// The benchmarks are a package of their own, so that they get the release profile.
-fn bench(filter: Option<String>, peers: bool) -> Outcome<bool> {
+fn bench(filter: Option<String>, peers: bool, avx2: bool) -> Outcome<bool> {
     let mut command = Command::new(env!("CARGO"));
+    if avx2 {
+        let target = concat!(env!("CARGO_MANIFEST_DIR"), "/../target/avx2");
+        command.env("RUSTFLAGS", "--cfg disable_dispatch_avx512").env("CARGO_TARGET_DIR", target);
+    }
     command
         .args(["run", "--release", "--package", "jd-benches", "--"])
         .args(filter)

@@ -59,87 +59,104 @@ struct Tally {
     remarks: Vec<String>,
 }
 
-/// Prints a summary for each exhibit, and says whether no row missed.
+impl Tally {
+    fn counts(&self) -> [usize; 4] {
+        [self.matched, self.corrected, self.unreproducible, self.missed]
+    }
+
+    /// A row counts once, and misses if any of its comparisons does.
+    fn enter(&mut self, row: &Row, comparisons: Outcome<Vec<Comparison>>) {
+        let comparisons = match comparisons {
+            Ok(comparisons) if comparisons.is_empty() => {
+                return self.miss(row, "nothing was compared");
+            }
+            Ok(comparisons) => comparisons,
+            Err(error) => return self.miss(row, &error.to_string()),
+        };
+        self.worst = comparisons.iter().map(|one| one.share).fold(self.worst, f64::max);
+        if let Some(Comparison { exhibit, found, share }) =
+            comparisons.iter().find(|one| one.share > 1.0 || one.share.is_nan())
+        {
+            self.miss(row, &format!("{found:e} is off by {share:.1e} tolerances ({exhibit})"));
+        } else if row.status == Status::Erratum {
+            let (printed, found) = (row.printed.unwrap_or(f64::NAN), comparisons[0].found);
+            self.corrected += 1;
+            self.remarks
+                .push(format!("{}: printed {printed:e}, ours {found:.6e} ({})", row.id, row.note));
+        } else {
+            self.matched += 1;
+        }
+    }
+
+    fn miss(&mut self, row: &Row, reason: &str) {
+        self.missed += 1;
+        self.remarks.push(format!("MISS {}: {reason}", row.id));
+    }
+
+    /// Each reason is listed once.
+    fn enter_unreproducible(&mut self, row: &Row) {
+        let reason = row
+            .note
+            .split(';')
+            .next()
+            .and_then(|first| first.split(". ").next())
+            .unwrap_or_default();
+        let remark = format!("{} is unreproducible: {}", row.exhibit, reason.trim_end_matches('.'));
+        self.unreproducible += 1;
+        if !self.remarks.contains(&remark) {
+            self.remarks.push(remark);
+        }
+    }
+}
+
+/// Prints a summary for each exhibit and each paper, and says whether no row missed.
 pub(crate) fn run(filter: &str) -> Outcome<bool> {
-    let (mut passed, mut missed, mut skipped) = (0, 0, 0);
+    const HEAD: &str = "matched  corrected  unreproducible  missed";
+    let line = |[matched, corrected, unreproducible, missed]: [usize; 4]| {
+        format!("{matched:>8}{corrected:>11}{unreproducible:>16}{missed:>8}")
+    };
+    let mut papers = Vec::new();
     for paper in &PAPERS {
         let tallies = tally(paper, filter)?;
         if !tallies.is_empty() {
-            println!(
-                "{}\n  {:<28} matched  corrected  unreproducible  missed  worst error/tolerance",
-                paper.title, "exhibit"
-            );
+            println!("{}\n  {:<28} {HEAD}  worst error/tolerance", paper.title, "exhibit");
+            tallies.iter().for_each(|own| {
+                println!("  {:<28}{}{:>23.1e}", own.exhibit, line(own.counts()), own.worst)
+            });
+            tallies
+                .iter()
+                .flat_map(|tally| &tally.remarks)
+                .for_each(|remark| println!("    {remark}"));
+            papers.push((paper.title, total(tallies.iter().map(Tally::counts))));
         }
-        for Tally { exhibit, matched, corrected, unreproducible, missed: misses, worst, .. } in
-            &tallies
-        {
-            println!(
-                "  {exhibit:<28}{matched:>8}{corrected:>11}{unreproducible:>16}{misses:>8}{worst:>23.1e}"
-            );
-            (passed, missed, skipped) =
-                (passed + matched + corrected, missed + misses, skipped + unreproducible);
-        }
-        tallies.iter().flat_map(|tally| &tally.remarks).for_each(|remark| println!("    {remark}"));
     }
-    if passed + missed + skipped == 0 {
+    if papers.is_empty() {
         return Err(format!("no row's id holds `{filter}`").into());
     }
-    println!("verify: {passed} passed, {missed} failed, {skipped} skipped");
+    let all = total(papers.iter().map(|(_, counts)| *counts));
+    println!("\n{:<58}{:>5} {HEAD}", "paper", "rows");
+    for (title, counts) in papers.into_iter().chain([("All", all)]) {
+        println!("{title:<58}{:>5}{}", counts.iter().sum::<usize>(), line(counts));
+    }
+    let [matched, corrected, unreproducible, missed] = all;
+    println!(
+        "verify: {matched} matched, {corrected} corrected, {unreproducible} unreproducible, {missed} missed"
+    );
     Ok(missed == 0)
+}
+
+fn total(counts: impl Iterator<Item = [usize; 4]>) -> [usize; 4] {
+    counts.fold([0; 4], |sum, own| std::array::from_fn(|kind| sum[kind] + own[kind]))
 }
 
 fn tally(paper: &Paper, filter: &str) -> Outcome<Vec<Tally>> {
     let (rows, mut tallies) = (Row::all(paper.table)?, Vec::new());
     for row in rows.iter().filter(|row| row.id.contains(filter)) {
-        match (
-            row.status,
-            (row.status != Status::Unreproducible).then(|| (paper.compare)(row, &rows)),
-        ) {
-            (_, None) => {
-                let tally = tally_of(&mut tallies, &row.exhibit);
-                tally.unreproducible += 1;
-                let reason = row
-                    .note
-                    .split(';')
-                    .next()
-                    .unwrap_or_default()
-                    .split(". ")
-                    .next()
-                    .unwrap_or_default();
-                let remark =
-                    format!("{} is unreproducible: {}", row.exhibit, reason.trim_end_matches('.'));
-                if !tally.remarks.contains(&remark) {
-                    tally.remarks.push(remark);
-                }
-            }
-            (_, Some(Err(error))) => {
-                let tally = tally_of(&mut tallies, &row.exhibit);
-                tally.missed += 1;
-                tally.remarks.push(format!("MISS {}: {error}", row.id));
-            }
-            (status, Some(Ok(comparisons))) => {
-                for Comparison { exhibit, found, share } in comparisons {
-                    let tally = tally_of(&mut tallies, &exhibit);
-                    tally.worst = tally.worst.max(share);
-                    if share > 1.0 || share.is_nan() {
-                        tally.missed += 1;
-                        tally.remarks.push(format!(
-                            "MISS {} ({exhibit}): {found:e} is off by {share:.1e} tolerances",
-                            row.id
-                        ));
-                    } else if status == Status::Erratum {
-                        tally.corrected += 1;
-                        tally.remarks.push(format!(
-                            "{}: printed {:e}, ours {found:.4e} ({})",
-                            row.id,
-                            row.printed.unwrap_or(f64::NAN),
-                            row.note
-                        ));
-                    } else {
-                        tally.matched += 1;
-                    }
-                }
-            }
+        let tally = tally_of(&mut tallies, &row.exhibit);
+        if row.status == Status::Unreproducible {
+            tally.enter_unreproducible(row);
+        } else {
+            tally.enter(row, (paper.compare)(row, &rows));
         }
     }
     Ok(tallies)
@@ -168,9 +185,13 @@ mod tests {
             compare: |row, _| Ok(vec![row.compare(row.input("x")?, 1e-9)]),
         };
         let tally = &tally(&paper, "").unwrap()[0];
-        assert_eq!(
-            [tally.matched, tally.corrected, tally.unreproducible, tally.missed],
-            [2, 1, 1, 4]
-        );
+        assert_eq!(tally.counts(), [2, 1, 1, 4]);
+    }
+
+    #[test]
+    fn a_row_without_a_comparison_misses() {
+        let paper = Paper { compare: |_, _| Ok(Vec::new()), ..PAPERS[4] };
+        let counts = total(tally(&paper, "").unwrap().iter().map(Tally::counts));
+        assert_eq!(counts, [0, 0, 0, paper.table.lines().count() - 1]);
     }
 }
