@@ -50,6 +50,25 @@ fn a_start_with_jumps_of_one_size_is_no_trap() {
 }
 
 #[test]
+fn a_start_without_jumps_is_no_trap() {
+    // One start may end in a local minimum, but each of those is far below the best fit without jumps.
+    let without_jumps = fit(Calibrator::default(), "black-scholes", &dax()).rmse_vol();
+    for sigma in [0.05, 0.15, 0.25, 0.4] {
+        for (mean, vol) in [(-0.1, 0.15), (-0.3, 0.3), (-0.05, 0.05)] {
+            for intensity in [0.0, 1e-20] {
+                let start = model("merton", &[sigma, intensity, mean, vol]);
+                let fit = Calibrator::default().fit_from(&start, &dax()).unwrap();
+                assert!(
+                    fit.converged() && fit.rmse_vol() < 0.7 * without_jumps,
+                    "{start:?}: {}",
+                    fit.rmse_vol()
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn neither_threads_nor_the_order_of_quotes_change_a_bit() {
     let reversed = Surface::new(dax().quotes().iter().rev().cloned().collect()).unwrap();
     let on = |threads, surface: &Surface| {
@@ -192,5 +211,48 @@ proptest! {
         for (found, expected) in fit.model().values().iter().zip(values) {
             prop_assert!((found - expected).abs() < 1e-3);
         }
+    }
+}
+
+#[test]
+fn a_prior_must_have_the_models_parameters() {
+    let calibrator = Calibrator::default().with_prior(&template("kou"), 1.0);
+    assert!(calibrator.fit(&template("heston"), &dax()).unwrap_err().to_string().contains("sigma"));
+}
+
+#[test]
+fn a_chain_keeps_its_spot_and_takes_a_wild_short_rate_from_the_other_expiries() {
+    use jd_core::{EuropeanOption, Market, OptionType};
+    let market = Market::new(100.0)
+        .unwrap()
+        .with_rates(jd_core::Curve::flat(0.04).unwrap())
+        .with_dividends(jd_core::Curve::flat(0.06).unwrap());
+    let mut chain = Vec::new();
+    for (maturity, noise) in [(0.02, 1.009), (0.5, 1.0), (1.0, 1.0)] {
+        let expiry = market.expiry(maturity).unwrap();
+        for strike in [96.0, 98.0, 100.0, 102.0, 104.0] {
+            for option_type in [OptionType::Call, OptionType::Put] {
+                let price = noise
+                    * jd_core::black_prices(strike, 0.3, &expiry)
+                        .unwrap()
+                        .price(option_type)
+                        .value();
+                let option = EuropeanOption::new(option_type, strike, maturity).unwrap();
+                chain.push(jd_calib::BidAsk::new(option, price - 0.05, price + 0.05).unwrap());
+            }
+        }
+    }
+    let convert =
+        |spot| jd_calib::ChainConverter::default().with_spot(spot).convert(&chain).unwrap();
+    assert!(convert(103.0).has_stale_spot() && !convert(100.0).has_stale_spot());
+    let found = Surface::new(convert(100.0).into_quotes().into_iter().flatten().collect())
+        .unwrap()
+        .market()
+        .unwrap();
+    assert_eq!(found.spot(), 100.0);
+    for maturity in [0.02, 1.0] {
+        let [found, expected] = [&found, &market].map(|market| market.expiry(maturity).unwrap());
+        assert_near(found.discount(), expected.discount(), 1e-10);
+        assert_near(found.forward(), expected.forward(), 1e-3);
     }
 }

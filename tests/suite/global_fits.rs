@@ -56,8 +56,8 @@ fn each_objective_is_least_at_its_own_fit() {
         let option_type = OptionType::out_of_the_money(expiry.forward(), quote.strike());
         Quote::from_bid_ask(
             option_type,
-            quote.price() - half..=quote.price() + half,
             quote.strike(),
+            quote.price() - half..=quote.price() + half,
             expiry,
         )
         .unwrap()
@@ -156,8 +156,8 @@ fn a_model_with_rate_spreads_recovers_itself_from_its_calls() {
         let expiry = expiry(100.0, 0.02, maturity);
         Quote::from_price(
             OptionType::Call,
-            price(Method::Contour, &truth, strike, &expiry).call().value(),
             strike,
+            price(Method::Contour, &truth, strike, &expiry).call().value(),
             &expiry,
         )
         .unwrap()

@@ -287,3 +287,11 @@ fn regimes_without_volatility_have_no_negative_variance() {
         assert!((0.0..1e-20).contains(&still.cumulants(32.0).variance()));
     }
 }
+
+#[test]
+fn the_parts_of_a_sum_never_share_a_name() {
+    use jd_core::{Heston, JumpDiffusion, VarianceGamma};
+    let sum = JumpDiffusion::new(Heston::default(), VarianceGamma::default());
+    let moved = sum.with_value("jumps.theta", -0.25).unwrap();
+    assert_eq!((moved.continuous(), moved.jumps().fields().theta), (sum.continuous(), -0.25));
+}

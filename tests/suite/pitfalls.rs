@@ -98,7 +98,7 @@ fn a_flat_surface_calibrates() {
 
 #[test]
 fn a_rate_in_percent_leaves_no_solution() {
-    let vol = |rate| implied_vol(OptionType::Put, 107.35, 3575.0, &expiry(3576.1, rate, 0.139726));
+    let vol = |rate| implied_vol(OptionType::Put, 3575.0, 107.35, &expiry(3576.1, rate, 0.139726));
     assert_near(vol(-0.00618873).unwrap().value(), 0.1994166547, 5e-11);
     let Err(Error::PriceTooLow { bound, .. }) = vol(-0.618873) else {
         panic!("expected a price that is too low")
@@ -108,20 +108,20 @@ fn a_rate_in_percent_leaves_no_solution() {
 
 #[test]
 fn no_time_value_gives_no_stray_volatility() {
-    let status = implied_vol(OptionType::Call, 1576.65, 500.0, &expiry(2076.65, 0.0, 0.26));
+    let status = implied_vol(OptionType::Call, 500.0, 1576.65, &expiry(2076.65, 0.0, 0.26));
     assert!(matches!(status, Err(Error::NoTimeValue { .. })), "{status:?}");
 }
 
 #[test]
 fn swapped_arguments_name_the_upper_bound() {
-    let error = implied_vol(OptionType::Call, 100.0, 80.0, &expiry(19.4, 0.0, 1.0)).unwrap_err();
+    let error = implied_vol(OptionType::Call, 80.0, 100.0, &expiry(19.4, 0.0, 1.0)).unwrap_err();
     assert!(error.to_string().contains("exceeds its no-arbitrage upper bound 19.4"), "{error}");
 }
 
 #[test]
 fn each_quote_of_a_batch_has_its_own_status() {
     let statuses = [5.0, 15.0, f64::NAN, 100.0, 10.0]
-        .map(|price| implied_vol(OptionType::Call, price, 90.0, &expiry(100.0, 0.0, 1.0)));
+        .map(|price| implied_vol(OptionType::Call, 90.0, price, &expiry(100.0, 0.0, 1.0)));
     use Error::{InvalidParameter, NoTimeValue, PriceTooHigh, PriceTooLow};
     let expected = matches!(
         statuses,
@@ -175,7 +175,7 @@ fn one_expiry_with_prices_over_twelve_orders_of_magnitude() {
     };
     assert!(call(0).0 > 3499.5 && call(11).0 < 2e-8, "{:?}", call(11));
     let quotes = (0..12).map(call).map(|(price, strike)| {
-        Quote::from_price(OptionType::Call, price, strike, &expiry).unwrap()
+        Quote::from_price(OptionType::Call, strike, price, &expiry).unwrap()
     });
     let fit = Calibrator::default()
         .fit(&template("heston"), &Surface::new(quotes.collect()).unwrap())

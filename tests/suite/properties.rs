@@ -146,7 +146,7 @@ proptest! {
         let strike = expiry.forward() * (deviations * (vol * expiry.maturity().sqrt()).min(1.0)).exp();
         let prices = black_prices(strike, vol, &expiry)?;
         prop_assert!((prices.implied_vol()?.value() / vol - 1.0).abs() < 1e-12);
-        match implied_vol(option_type, prices.price(option_type).value(), strike, &expiry) {
+        match implied_vol(option_type, strike, prices.price(option_type).value(), &expiry) {
             Ok(found) => prop_assert!((found.value() - vol).abs() <= found.error(), "{found}"),
             Err(_) => prop_assert!(prices.time_value().value() < 1e-14 * expiry.spot().max(strike)),
         }
@@ -230,24 +230,58 @@ fn absurd_values_give_an_error_or_a_finite_price() {
 
 #[test]
 fn gradients_hold_where_a_rate_is_tiny_or_0() {
-    let expiry = expiry(100.0, 0.0, 0.5);
-    for intensity in [0.0, 1e-6, 1e-3] {
-        let merton = |intensity| model("merton", &[0.3, intensity, -0.1, 0.1]);
-        let priced = Pricer::default()
-            .price_gradients(&[70.0, 100.0, 130.0], &merton(intensity), &expiry)
-            .unwrap();
-        for (prices, gradient) in priced.prices().iter().zip(priced.gradients(OptionType::Call)) {
-            let call = |step| {
-                price(Method::Series, &merton(intensity + step), prices.strike(), &expiry)
-                    .call()
-                    .value()
-            };
-            let expected = (4.0 * call(1e-4) - 3.0 * call(0.0) - call(2e-4)) / 2e-4;
-            assert!(
-                (gradient[1] - expected).abs() < 1e-5,
-                "{intensity}: {} for {expected}",
-                gradient[1]
-            );
+    // Each hides a part that is wider than the rest of the law, or narrower.
+    let models = [
+        ("jump_intensity", "merton:sigma=0.1,jump_intensity=#,jump_mean=-0.5,jump_vol=0.3"),
+        ("jump_intensity", "merton:sigma=0.3,jump_intensity=#,jump_mean=-0.1,jump_vol=0.1"),
+        (
+            "jump_intensity",
+            "kou:sigma=0.2,jump_intensity=#,up_probability=0.3,up_rate=6,down_rate=3",
+        ),
+        (
+            "up_probability",
+            "kou:sigma=0.2,jump_intensity=1,up_probability=#,up_rate=4,down_rate=30",
+        ),
+        (
+            "jump_intensity",
+            "bates:v0=0.04,kappa=1.5,theta=0.05,xi=0.6,rho=-0.7,jump_intensity=#,jump_mean=0.3,jump_vol=0.2",
+        ),
+        ("generator[0][1]", "regime-switching:sigmas=[0.6,0.05],generator=[[-#,#],[1,-1]]"),
+        ("generator[0][1]", "regime-switching:sigmas=[0.05,0.6],generator=[[-#,#],[1,-1]]"),
+    ];
+    let strikes = [70.0, 90.0, 100.0, 130.0];
+    for ((name, text), maturity) in
+        models.into_iter().flat_map(|model| [(model, 0.02), (model, 1.0)])
+    {
+        let (market, expiry) = (jd_core::Market::new(100.0).unwrap(), expiry(100.0, 0.0, maturity));
+        let at = |rate: f64| crate::support::inline(&text.replace('#', &format!("{rate:e}")));
+        for rate in [0.0, 1e-30, 1e-9, 1e-6, 1e-3, 1e-2] {
+            let (model, mut fine) = (at(rate), Pricer::default().with_tolerance(1e-13).unwrap());
+            let [here, near, far] = [0.0, 1e-4, 2e-4]
+                .map(|step| fine.price_strikes(&strikes, &at(rate + step), &expiry).unwrap());
+            let place = model.index_of(name).unwrap();
+            let by_method = [Method::Auto, Method::Cos, Method::Contour].map(|method| {
+                Pricer::default()
+                    .with_method(method)
+                    .price_gradients(&strikes, &model, &expiry)
+                    .unwrap()
+            });
+            for (row, &strike) in strikes.iter().enumerate() {
+                let [here, near, far] =
+                    [&here, &near, &far].map(|prices| prices[row].call().value());
+                let expected = (4.0 * near - 3.0 * here - far) / 2e-4;
+                let greeks = Pricer::default().greeks(strike, maturity, &model, &market).unwrap();
+                let gradients = by_method
+                    .iter()
+                    .map(|priced| priced.gradients(OptionType::Call).nth(row).unwrap());
+                for gradient in gradients.chain([greeks.of(OptionType::Call).parameters()]) {
+                    let found = gradient[place];
+                    assert!(
+                        (found - expected).abs() < 1e-5,
+                        "{text} at {rate}, {maturity}, {strike}: {found} for {expected}"
+                    );
+                }
+            }
         }
     }
 }

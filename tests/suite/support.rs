@@ -50,7 +50,7 @@ pub(crate) fn own_quotes(
             let strike = expiry.forward() * (0.12 * f64::from(step) * maturity.sqrt()).exp();
             let exact =
                 price(Method::Contour, model, strike, &expiry).implied_vol().unwrap().value();
-            quotes.push(Quote::from_vol(vol(exact), strike, &expiry).unwrap());
+            quotes.push(Quote::from_vol(strike, vol(exact), &expiry).unwrap());
         }
     }
     Surface::new(quotes).unwrap()

@@ -65,7 +65,7 @@ pub(super) fn weekly_surface() -> Outcome<Surface> {
         let rate = before.1 + (after.1 - before.1) * (maturity - before.0) / (after.0 - before.0);
         let expiry =
             Market::new(quote.expiry().spot())?.with_rates(Curve::flat(rate)?).expiry(maturity)?;
-        Ok(Quote::from_vol(quote.implied_vol(), quote.strike(), &expiry)?)
+        Ok(Quote::from_vol(quote.strike(), quote.implied_vol(), &expiry)?)
     };
     Ok(Surface::new(quotes.iter().map(moved).collect::<Outcome<_>>()?)?)
 }

@@ -36,7 +36,7 @@ pub(super) fn run(peers: Option<&Peers>) -> Outcome<Table> {
     }
     let mut table = Table::default();
     let invert = |case: &Case| {
-        Ok(jd_core::implied_vol(case.option_type, case.price, case.strike, &case.expiry)?.value())
+        Ok(jd_core::implied_vol(case.option_type, case.strike, case.price, &case.expiry)?.value())
     };
     let (vols, seconds) = fastest(|| cases.iter().map(invert).collect::<Outcome<Vec<_>>>())?;
     table.add_ours("jd", seconds, largest_error("jd", &vols, &expected, TOLERANCE)?);

@@ -31,8 +31,8 @@ pub(super) fn prices(size: u32) -> Outcome<Job> {
 pub(super) fn fit(size: u32) -> Outcome<Job> {
     let near = |quote: &Quote, step| {
         Quote::from_vol(
-            quote.implied_vol(),
             quote.strike() * (1.0 + 1e-4 * f64::from(step)),
+            quote.implied_vol(),
             quote.expiry(),
         )
     };

@@ -47,7 +47,7 @@ pub enum Error {
 
     /// A moment of the caller's own severity rests on a tail that its function cannot show.
     #[error(
-        "the {quantity} rests on a tail that the severity's function cannot resolve, and may not exist; give a survival function, or limit each claim"
+        "the {quantity} rests on a tail that the severity's function cannot resolve, and may not exist; limit each claim, or give a survival function in place of a distribution function"
     )]
     #[non_exhaustive]
     UnresolvedTail {
@@ -68,7 +68,7 @@ pub enum Error {
     /// A value misses the tolerance.
     #[error("cannot compute the {quantity} to {} of itself (it is {:.6} ± {:.2}); loosen the tolerance", Readable(*tolerance), Readable(*value), Readable(*error))]
     #[non_exhaustive]
-    NotAccurate {
+    NotConverged {
         /// What was asked for, in words.
         quantity: &'static str,
         /// The relative error allowed.

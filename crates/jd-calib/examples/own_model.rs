@@ -29,7 +29,7 @@ fn main() -> Result<(), jd_calib::Error> {
     let (model, expiry) = (Nig([6.0, 15.0, 0.3]), Expiry::new(0.5, 100.0)?);
     let (strikes, mut quotes) = ([70.0, 85.0, 100.0, 110.0, 125.0], Vec::new());
     for prices in jd_fourier::Pricer::default().price_strikes(&strikes, &model, &expiry)? {
-        quotes.push(Quote::from_vol(prices.implied_vol()?.value(), prices.strike(), &expiry)?);
+        quotes.push(Quote::from_vol(prices.strike(), prices.implied_vol()?.value(), &expiry)?);
     }
     let fit = Calibrator::default().fit(&Nig([10.0, 10.0, 1.0]), &Surface::new(quotes)?)?;
     assert!(fit.model().0.iter().zip(model.0).all(|(found, truth)| (found - truth).abs() < 1e-4));

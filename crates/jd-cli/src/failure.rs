@@ -111,13 +111,13 @@ impl From<jd_calib::Error> for Failure {
 impl From<jd_credit::Error> for Failure {
     fn from(error: jd_credit::Error) -> Self {
         use jd_credit::Error::{
-            Calibration, Core, NoAssets, NotAccurate, PassageNotConverged, Pricing, WorthlessDebt,
+            Calibration, Core, NoAssets, NotConverged, PassageNotConverged, Pricing, WorthlessDebt,
         };
         match error {
             Core(error) => error.into(),
             Pricing(error) => error.into(),
             Calibration(error) => error.into(),
-            NotAccurate { .. }
+            NotConverged { .. }
             | NoAssets { .. }
             | PassageNotConverged { .. }
             | WorthlessDebt { .. } => Self::no_answer(error),
@@ -128,10 +128,10 @@ impl From<jd_credit::Error> for Failure {
 
 impl From<jd_actuarial::Error> for Failure {
     fn from(error: jd_actuarial::Error) -> Self {
-        use jd_actuarial::Error::{Core, GridTooLarge, GridTooShort, NotAccurate, Overflow};
+        use jd_actuarial::Error::{Core, GridTooLarge, GridTooShort, NotConverged, Overflow};
         match error {
             Core(error) => error.into(),
-            GridTooShort { .. } | GridTooLarge { .. } | NotAccurate { .. } | Overflow { .. } => {
+            GridTooShort { .. } | GridTooLarge { .. } | NotConverged { .. } | Overflow { .. } => {
                 Self::no_answer(error)
             }
             _ => Self::bad_input(error),

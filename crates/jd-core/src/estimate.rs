@@ -35,8 +35,16 @@ impl Estimate {
     }
 }
 
+/// ```
+/// assert_eq!(format!("{:>14.2}", jd_core::Estimate::new(1.2345, 0.001)), "  1.23 ± 0.001");
+/// ```
 impl fmt::Display for Estimate {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} ± {:.2}", Readable(self.value), Readable(self.error))
+        jd_math::text::write_with_error(
+            formatter,
+            self.value,
+            format_args!("{}", Readable(self.value)),
+            self.error,
+        )
     }
 }

@@ -73,7 +73,7 @@ impl CreditPricer {
     /// The claims if the debt is due in `maturity` years. The [crate's first example](crate) uses this.
     ///
     /// # Errors
-    /// [`Error::Core`] unless the maturity is between 1e-9 and 1,000; [`Error::NotAccurate`] or
+    /// [`Error::Core`] unless the maturity is between 1e-9 and 1,000; [`Error::NotConverged`] or
     /// [`Error::Pricing`] if a value misses the tolerance.
     pub fn price(
         &self,
@@ -172,7 +172,7 @@ impl CreditPricer {
         if value.is_finite() && error <= (tolerance * value).max(NEGLIGIBLE) {
             Ok(found)
         } else {
-            Err(Error::NotAccurate { quantity, maturity, tolerance, value, error })
+            Err(Error::NotConverged { quantity, maturity, tolerance, value, error })
         }
     }
 }

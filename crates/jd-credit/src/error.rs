@@ -21,7 +21,7 @@ pub enum Error {
     /// A value misses the relative tolerance.
     #[error("cannot compute the {quantity} at maturity {} to {} of itself (it is {:.3} ± {:.2}); loosen the tolerance", Readable(*maturity), Readable(*tolerance), Readable(*value), Readable(*error))]
     #[non_exhaustive]
-    NotAccurate {
+    NotConverged {
         /// What was asked for, in words.
         quantity: &'static str,
         /// The maturity.

@@ -26,7 +26,7 @@ use crate::{Error, Firm, RealWorld, SurvivalCurve};
 #[must_use]
 pub struct FirstPassage {
     growth: f64,
-    checks_per_year: usize,
+    checks_per_year: u32,
     pricer: InductionPricer,
 }
 
@@ -44,7 +44,7 @@ impl FirstPassage {
     }
 
     /// Sets how often the barrier is watched. [`Self::black_cox`] ignores it.
-    pub fn with_checks_per_year(self, checks_per_year: usize) -> Self {
+    pub fn with_checks_per_year(self, checks_per_year: u32) -> Self {
         Self { checks_per_year, ..self }
     }
 
@@ -139,7 +139,8 @@ impl FirstPassage {
     }
 
     fn checks(&self, horizon: f64) -> Result<Schedule, Error> {
-        let per_year = Domain::POSITIVE.check("the checks a year", self.checks_per_year as f64)?;
+        let per_year =
+            Domain::POSITIVE.check("the checks a year", f64::from(self.checks_per_year))?;
         let count = (MATURITY.check("maturity", horizon)? * per_year - 1e-9).ceil().max(1.0);
         Domain::between(1.0, 10_000.0).check("the maturity times the checks a year", count)?;
         Ok(Schedule::evenly(count as usize, horizon.max(count / per_year))?)

@@ -56,6 +56,8 @@ impl CreditDefaultSwap {
     /// # Errors
     /// If the survival curve ends before the swap, or a discount factor is out of range.
     pub fn par_spread(&self, survival: &SurvivalCurve, rates: &Curve) -> Result<f64, Error> {
+        Domain::between(0.0, survival.horizon())
+            .check("the swap's maturity, on this survival curve,", self.maturity)?;
         let premiums = Schedule::periodic(0.0, self.maturity, self.frequency)?;
         let mut knots = [survival.times.clone(), rates.change_times(self.maturity)].concat();
         knots.sort_by(f64::total_cmp);

@@ -33,8 +33,8 @@ impl AssetTargets {
             let expiry =
                 Expiry::new(jd_core::ShortRate::MATURITIES.check("maturity", maturity)?, 1.0)?;
             Quote::from_vol(
-                Domain::strictly_between(0.0, 3.0).check("a vol, as a decimal,", vol)?,
                 1.0,
+                Domain::strictly_between(0.0, 3.0).check("a vol, as a decimal,", vol)?,
                 &expiry,
             )
         };

@@ -79,6 +79,11 @@ pub enum Error {
     #[non_exhaustive]
     NoRateModel,
 
+    /// [`Rates::unshifted`](crate::Rates::unshifted) got a model with a shift.
+    #[error("the short-rate model has a shift; give its curve with it, as shifted rates")]
+    #[non_exhaustive]
+    ShiftedModel,
+
     /// Earnings were asked of an asset with dividends but no payout ratio.
     #[error("the earnings of `{name}` need its payout_ratio")]
     #[non_exhaustive]

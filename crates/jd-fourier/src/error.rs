@@ -56,7 +56,7 @@ pub enum Error {
 
     /// The model's next step depends on more than a regime.
     #[error(
-        "early exercise and barriers need a Lévy or regime-switching model, without stochastic variance, contagion or time buckets"
+        "early exercise, barriers and first passage need a Lévy or regime-switching model, without stochastic variance, contagion or time buckets"
     )]
     #[non_exhaustive]
     NotMarkov,

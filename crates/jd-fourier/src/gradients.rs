@@ -1,16 +1,22 @@
 //! Prices with their derivatives.
 
-use jd_core::{OptionPrices, OptionType};
+use jd_core::{
+    CharacteristicFunction, Complex64, Expiry, OptionPrices, OptionType, ParameterGradient,
+};
+
+use crate::edges::{self, Mixture, Stencil};
+use crate::law::Derivatives;
+use crate::{Error, Pricer};
 
 /// Prices at several strikes, with their derivatives with respect to the model's parameters.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct PriceGradients {
-    pub(crate) prices: Vec<OptionPrices>,
-    pub(crate) parameters: usize,
+    prices: Vec<OptionPrices>,
+    parameters: usize,
     /// A row for each strike.
-    pub(crate) calls: Vec<f64>,
-    pub(crate) puts: Vec<f64>,
+    calls: Vec<f64>,
+    puts: Vec<f64>,
 }
 
 impl PriceGradients {
@@ -28,5 +34,139 @@ impl PriceGradients {
             OptionType::Put => &self.puts,
         };
         (0..self.prices.len()).map(|strike| &rows[strike * self.parameters..][..self.parameters])
+    }
+}
+
+impl Pricer {
+    /// The prices with their derivatives with respect to the model's parameters.
+    ///
+    /// The transform is differentiated term by term. Where that does not apply (a series, an FFT, a fixed setting,
+    /// a model that changes the discount factor) the derivatives are differences of prices.
+    ///
+    /// # Accuracy
+    /// The derivatives carry no error estimate. At the default tolerance they match differences to 1e-7 of spot plus 1e-6 of
+    /// their size, even by a rate of jumps that is 0.
+    ///
+    /// # Errors
+    /// As [`Self::price_strikes`], and [`Error::NoGradient`] if a derivative is not finite.
+    pub fn price_gradients(
+        &mut self,
+        strikes: &[f64],
+        model: &impl ParameterGradient,
+        expiry: &Expiry,
+    ) -> Result<PriceGradients, Error> {
+        let is_on_edge = model
+            .parameters()
+            .iter()
+            .map(|parameter| edges::inward_move(parameter).is_some())
+            .collect();
+        self.gradients(strikes, model, expiry, is_on_edge)
+    }
+
+    /// The same, with `is_on_edge` for each parameter that may hide a part of the law.
+    pub(crate) fn gradients(
+        &mut self,
+        strikes: &[f64],
+        model: &impl ParameterGradient,
+        expiry: &Expiry,
+        mut is_on_edge: Vec<bool>,
+    ) -> Result<PriceGradients, Error> {
+        let (maturity, parameters) = (expiry.maturity(), is_on_edge.len());
+        let mut rows = vec![0.0; strikes.len() * parameters];
+        let differentiate =
+            |u: &[Complex64], sums: &mut [Complex64], gradient: &mut [Complex64]| {
+                model.add_log_cf_and_gradient(u, maturity, sums, gradient)
+            };
+        let mut derivatives =
+            Derivatives { differentiate: &differentiate, parameters, rows: &mut rows };
+        let prices = self.differentiate(strikes, model, expiry, &mut derivatives)?;
+
+        // A hidden part may overflow in the derivatives by its own parameters.
+        for (place, _) in rows.iter().enumerate().filter(|(_, derivative)| !derivative.is_finite())
+        {
+            is_on_edge[place % parameters] = true;
+        }
+        let places: Vec<_> = (0..parameters).filter(|&place| is_on_edge[place]).collect();
+        let at_edges = if places.is_empty() {
+            Some(Vec::new())
+        } else {
+            self.at_edges(strikes, model, expiry, &places)
+        };
+        let mut gradients = match prices.filter(|_| at_edges.is_some()) {
+            Some(prices) => {
+                rows.iter_mut().for_each(|derivative| *derivative *= expiry.discounted_forward());
+                PriceGradients { prices, parameters, calls: rows.clone(), puts: rows }
+            }
+            None => self.difference_prices(strikes, model, expiry)?,
+        };
+        for (entry, derivative) in at_edges.into_iter().flatten().enumerate() {
+            let place = entry / places.len() * parameters + places[entry % places.len()];
+            gradients.calls[place] = derivative * expiry.discounted_forward();
+            gradients.puts[place] = gradients.calls[place];
+        }
+        let finite = gradients.calls.iter().all(|derivative| derivative.is_finite());
+        if finite { Ok(gradients) } else { Err(Error::NoGradient { maturity }) }
+    }
+
+    /// The derivatives of the time values by the parameters at `places`, as in [`edges`]. `None` if that fails.
+    fn at_edges<M: ParameterGradient>(
+        &mut self,
+        strikes: &[f64],
+        model: &M,
+        expiry: &Expiry,
+        places: &[usize],
+    ) -> Option<Vec<f64>> {
+        let (maturity, moved) = (expiry.maturity(), edges::moved_inwards(model).ok()?);
+        if model.discount_adjustment(maturity).or(moved.discount_adjustment(maturity)).is_some() {
+            return None;
+        }
+        let nearby: Vec<_> = places
+            .iter()
+            .map(|&place| model.difference_stencil(place).ok())
+            .collect::<Option<_>>()?;
+        let stencils: Vec<Stencil<'_>> = (nearby.iter())
+            .map(|pair| {
+                pair.each_ref()
+                    .map(|(model, weight)| (model as &dyn CharacteristicFunction, *weight))
+            })
+            .collect();
+        let mixture = Mixture([model, &moved]);
+        let differentiate =
+            |u: &[Complex64], sums: &mut [Complex64], gradient: &mut [Complex64]| {
+                mixture.differentiate(&stencils, u, maturity, sums, gradient);
+                Ok(())
+            };
+        let mut rows = vec![0.0; strikes.len() * places.len()];
+        let mut derivatives = Derivatives {
+            differentiate: &differentiate,
+            parameters: places.len(),
+            rows: &mut rows,
+        };
+        self.differentiate(strikes, &mixture, expiry, &mut derivatives).ok()??;
+        rows.iter().all(|derivative| derivative.is_finite()).then_some(rows)
+    }
+
+    fn difference_prices(
+        &mut self,
+        strikes: &[f64],
+        model: &impl ParameterGradient,
+        expiry: &Expiry,
+    ) -> Result<PriceGradients, Error> {
+        let prices = self.price_strikes(strikes, model, expiry)?;
+        let parameters = model.parameters().len();
+        let mut calls = vec![0.0; strikes.len() * parameters];
+        let mut puts = calls.clone();
+        for parameter in 0..parameters {
+            for (moved, weight) in model.difference_stencil(parameter)? {
+                for (strike, (after, before)) in
+                    self.price_strikes(strikes, &moved, expiry)?.iter().zip(&prices).enumerate()
+                {
+                    let place = strike * parameters + parameter;
+                    calls[place] += weight * (after.call().value() - before.call().value());
+                    puts[place] += weight * (after.put().value() - before.put().value());
+                }
+            }
+        }
+        Ok(PriceGradients { prices, parameters, calls, puts })
     }
 }

@@ -92,21 +92,9 @@ impl Pricer {
         let (expiry, spot) = (market.expiry(maturity)?, market.spot());
         let mut pricer =
             self.fresh().with_method(Method::Contour).with_relative_tolerance(1e-10)?;
-        let mut by_parameters = pricer.price_gradients(&[strike], model, &expiry)?;
-        // A rate of 0 hides a part of the law, such as a calmer regime, from the choice of nodes.
-        let values = model.values();
-        if values.contains(&0.0) {
-            let differences = pricer.difference_prices(&[strike], model, &expiry)?;
-            for index in (0..values.len()).filter(|&index| values[index] == 0.0) {
-                (by_parameters.calls[index], by_parameters.puts[index]) =
-                    (differences.calls[index], differences.puts[index]);
-            }
-        }
-        let by_time = pricer.price_gradients(
-            &[strike],
-            &Later { model: model.after(0.0)?, elapsed: 0.0, maturity },
-            &expiry,
-        )?;
+        let by_parameters = pricer.price_gradients(&[strike], model, &expiry)?;
+        let later = Later { model: model.after(0.0)?, elapsed: 0.0, maturity };
+        let by_time = pricer.gradients(&[strike], &later, &expiry, vec![false])?;
         let prices = by_parameters.prices()[0];
         let mut law = pricer.distribution(model, &expiry)?;
         let density = law.density(strike)?.value();

@@ -12,8 +12,6 @@ pub(crate) type Differentiate<'a> =
 pub(crate) struct Derivatives<'a> {
     pub(crate) differentiate: Differentiate<'a>,
     pub(crate) parameters: usize,
-    /// Whether some parameter is 0 or at the end of its range.
-    pub(crate) is_on_edge: bool,
     /// A row of `parameters` entries for each strike.
     pub(crate) rows: &'a mut [f64],
 }

@@ -18,6 +18,7 @@ mod contour;
 mod cos;
 mod damped;
 mod distribution;
+mod edges;
 mod error;
 mod fft;
 mod gradients;

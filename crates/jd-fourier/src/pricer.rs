@@ -1,8 +1,8 @@
 //! The entry point, and the choice between methods.
 
 use jd_core::{
-    CharacteristicFunction, Complex64, Domain, Estimate, EuropeanOption, Expiry, Market,
-    OptionPrices, Parameter, ParameterGradient, Quantity,
+    CharacteristicFunction, Domain, Estimate, EuropeanOption, Expiry, Market, OptionPrices,
+    Quantity,
 };
 
 use crate::contour::Contour;
@@ -10,7 +10,7 @@ use crate::cos::{self, Cos};
 use crate::damped::Damped;
 use crate::law::{Derivatives, Law};
 use crate::target::{Target, unknown};
-use crate::{Distribution, Error, Method, PriceGradients, fft};
+use crate::{Distribution, Error, Method, fft};
 
 /// Prices European options under any model with a characteristic function.
 ///
@@ -120,54 +120,6 @@ impl Pricer {
         self.prices(strikes, model, expiry)
     }
 
-    /// The prices with their derivatives with respect to the model's parameters.
-    ///
-    /// The transform is differentiated term by term.
-    /// The derivatives use the prices' own range and terms and carry no error estimate; at the
-    /// default tolerance they match differences to 1e-7 of spot plus 1e-6 of their size. Where that does not apply (a series, an FFT, a fixed setting,
-    /// a model that changes the discount factor) they are differences of prices.
-    ///
-    /// # Errors
-    /// As [`Self::price_strikes`], and [`Error::NoGradient`] if a derivative is not finite.
-    pub fn price_gradients(
-        &mut self,
-        strikes: &[f64],
-        model: &impl ParameterGradient,
-        expiry: &Expiry,
-    ) -> Result<PriceGradients, Error> {
-        let maturity = expiry.maturity();
-        let described = model.parameters();
-        let parameters = described.len();
-        let mut rows = vec![0.0; strikes.len() * parameters];
-        let differentiate =
-            |u: &[Complex64], sums: &mut [Complex64], gradient: &mut [Complex64]| {
-                model.add_log_cf_and_gradient(u, maturity, sums, gradient)
-            };
-        let mut derivatives = Derivatives {
-            differentiate: &differentiate,
-            parameters,
-            is_on_edge: described.iter().any(is_on_edge),
-            rows: &mut rows,
-        };
-        let analytic = matches!(self.method, Method::Auto | Method::Cos | Method::Contour)
-            && model.discount_adjustment(maturity).is_none()
-            && self.solve(self.method.clone(), strikes, model, expiry, Some(&mut derivatives))?;
-
-        let gradients = if analytic {
-            rows.iter_mut().for_each(|derivative| *derivative *= expiry.discounted_forward());
-            PriceGradients {
-                prices: self.collect(strikes, expiry),
-                parameters,
-                calls: rows.clone(),
-                puts: rows,
-            }
-        } else {
-            self.difference_prices(strikes, model, expiry)?
-        };
-        let finite = gradients.calls.iter().all(|derivative| derivative.is_finite());
-        if finite { Ok(gradients) } else { Err(Error::NoGradient { maturity }) }
-    }
-
     /// The law of the price at one maturity, to this pricer's tolerances.
     ///
     /// # Errors
@@ -190,28 +142,18 @@ impl Pricer {
         }
     }
 
-    pub(crate) fn difference_prices(
+    /// Prices by a transform, and writes the derivatives of the time values. `None` if the method cannot.
+    pub(crate) fn differentiate(
         &mut self,
         strikes: &[f64],
-        model: &impl ParameterGradient,
+        model: &dyn CharacteristicFunction,
         expiry: &Expiry,
-    ) -> Result<PriceGradients, Error> {
-        let prices = self.prices(strikes, model, expiry)?;
-        let parameters = model.parameters().len();
-        let mut calls = vec![0.0; strikes.len() * parameters];
-        let mut puts = calls.clone();
-        for parameter in 0..parameters {
-            for (moved, weight) in model.difference_stencil(parameter)? {
-                for (strike, (after, before)) in
-                    self.prices(strikes, &moved, expiry)?.iter().zip(&prices).enumerate()
-                {
-                    let place = strike * parameters + parameter;
-                    calls[place] += weight * (after.call().value() - before.call().value());
-                    puts[place] += weight * (after.put().value() - before.put().value());
-                }
-            }
-        }
-        Ok(PriceGradients { prices, parameters, calls, puts })
+        derivatives: &mut Derivatives<'_>,
+    ) -> Result<Option<Vec<OptionPrices>>, Error> {
+        let is_complete = matches!(self.method, Method::Auto | Method::Cos | Method::Contour)
+            && model.discount_adjustment(expiry.maturity()).is_none()
+            && self.solve(self.method.clone(), strikes, model, expiry, Some(derivatives))?;
+        Ok(is_complete.then(|| self.collect(strikes, expiry)))
     }
 
     fn prices(
@@ -277,7 +219,7 @@ impl Pricer {
             Method::Fft(setting) => {
                 *time_values = fft::time_values(&law, setting, log_strikes, tolerance)?
             }
-            Method::Auto if !request.as_ref().is_some_and(|request| request.is_on_edge) => {
+            Method::Auto => {
                 self.damped.time_values(
                     &law,
                     log_strikes,
@@ -350,12 +292,6 @@ impl Pricer {
             .map(|(&strike, &time_value)| OptionPrices::from_time_value(expiry, strike, time_value))
             .collect()
     }
-}
-
-/// A rate of 0, or a probability of 1, hides a part of the law from the bounds on its tails. Damping
-/// would magnify that part in the derivative without limit, where a cosine series only mirrors it.
-fn is_on_edge(parameter: &Parameter) -> bool {
-    [0.0, *parameter.bounds().start(), *parameter.bounds().end()].contains(&parameter.value())
 }
 
 fn not_converged(

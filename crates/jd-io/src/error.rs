@@ -92,6 +92,18 @@ impl From<jd_esg::Error> for Error {
     }
 }
 
+impl From<jd_calib::jd_fourier::Error> for Error {
+    fn from(error: jd_calib::jd_fourier::Error) -> Self {
+        Self::new(error)
+    }
+}
+
+impl From<jd_calib::jd_rates::Error> for Error {
+    fn from(error: jd_calib::jd_rates::Error) -> Self {
+        Self::new(error)
+    }
+}
+
 impl From<jd_mc::Error> for Error {
     fn from(error: jd_mc::Error) -> Self {
         Self::new(error)

@@ -26,6 +26,7 @@ mod stored;
 mod surface;
 mod table;
 
+pub use ndarray;
 pub use {jd_actuarial, jd_calib, jd_core, jd_credit, jd_esg, jd_mc};
 
 pub use batch::{BatchLine, CreditRequest, PriceRequest, read_credit_batch, read_price_batch};

@@ -23,6 +23,28 @@ impl fmt::Display for Readable {
     }
 }
 
+/// Writes "value ± error" in the formatter's width. Its precision, if any, is the value's decimals; if not, `plain` is the value.
+///
+/// # Errors
+/// As the formatter.
+pub fn write_with_error(
+    formatter: &mut fmt::Formatter<'_>,
+    value: f64,
+    plain: fmt::Arguments<'_>,
+    error: f64,
+) -> fmt::Result {
+    let value = formatter
+        .precision()
+        .map_or_else(|| plain.to_string(), |decimals| format!("{value:.decimals$}"));
+    let (text, width) =
+        (format!("{value} ± {:.2}", Readable(error)), formatter.width().unwrap_or(0));
+    match formatter.align() {
+        Some(fmt::Alignment::Left) => write!(formatter, "{text:<width$}"),
+        Some(fmt::Alignment::Center) => write!(formatter, "{text:^width$}"),
+        _ => write!(formatter, "{text:>width$}"),
+    }
+}
+
 /// Joins words as in a sentence: "a, b and c".
 pub fn list<S: AsRef<str>>(words: impl IntoIterator<Item = S>) -> String {
     let words: Vec<String> = words.into_iter().map(|word| word.as_ref().to_owned()).collect();

@@ -79,7 +79,7 @@ pub enum Error {
 
     /// No threshold makes [`Scheme::Truncated`](crate::Scheme::Truncated) accurate enough.
     #[error(
-        "the model cannot be simulated without bias: its jumps below 1e-6 or above 90 in the log price matter too much; price it by transform"
+        "the model cannot be simulated without bias: its jumps below 1e-12 or above 90 in the log price matter too much; price it by transform"
     )]
     #[non_exhaustive]
     NoThreshold,

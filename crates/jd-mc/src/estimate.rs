@@ -3,12 +3,25 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use jd_core::Domain;
+use jd_core::{CharacteristicFunction, Complex64, Domain};
 use jd_math::simd::normal_quantile;
 use jd_math::text::Readable;
 use statrs::function::beta::inv_beta_reg;
 
 use crate::Error;
+
+/// The variance of the asset's price, beside a number of paths.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PriceVariance {
+    /// The paths can measure it.
+    Measured,
+    /// It rests on outcomes too rare for the paths.
+    TooLarge,
+    /// The second moment does not exist.
+    Infinite,
+}
 
 /// A mean over paths, with its sampling error. The bias of a scheme is not part of that error.
 #[derive(Clone, Debug, PartialEq)]
@@ -87,6 +100,25 @@ impl SampleMean {
         self.paying_paths >= 100 && self.carrying_samples >= 15.0
     }
 
+    /// Whether the model's price at `maturity` has a variance that these paths can measure. If not, the standard error of a
+    /// payoff without a ceiling is too small.
+    #[doc(hidden)]
+    pub fn price_variance(
+        &self,
+        model: &impl CharacteristicFunction,
+        maturity: f64,
+    ) -> PriceVariance {
+        if model.moment_range(maturity).upper() <= 2.0 {
+            PriceVariance::Infinite
+        } else if model.cf(Complex64::new(0.0, -2.0), maturity).re
+            < 2.0 + 1e-3 * self.paths() as f64
+        {
+            PriceVariance::Measured
+        } else {
+            PriceVariance::TooLarge
+        }
+    }
+
     /// The point beyond which both tails of Student's law together have the probability `tails`.
     #[doc(hidden)]
     pub fn two_sided_point(tails: f64, degrees_of_freedom: u64) -> f64 {
@@ -106,7 +138,12 @@ impl SampleMean {
 
 impl fmt::Display for SampleMean {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{:#} ± {:.2}", Readable(self.value), Readable(self.standard_error))
+        jd_math::text::write_with_error(
+            formatter,
+            self.value,
+            format_args!("{:#}", Readable(self.value)),
+            self.standard_error,
+        )
     }
 }
 

@@ -39,6 +39,8 @@ pub use control::Control;
 pub use dynamics::{Dynamics, Sde, Simulable};
 pub use engine::Simulation;
 pub use error::Error;
+#[doc(hidden)]
+pub use estimate::PriceVariance;
 pub use estimate::SampleMean;
 pub use payoff::{Average, Cliquet, Monitoring, Path, Payoff};
 pub use random::Philox;

@@ -58,8 +58,8 @@ pub enum Error {
         horizon: f64,
     },
 
-    /// The model comes from a later `jd-core`, and has jumps that the lattice does not know.
-    #[error("the lattice does not know this model's jumps; update jd-rates")]
+    /// The model has a law of jumps that the lattice does not know.
+    #[error("the lattice does not know this model's jumps")]
     #[non_exhaustive]
     UnknownJumps,
 

@@ -17,7 +17,7 @@ pub enum RateMethod {
     /// zero-coupon bonds, which take Black's formula under Vasicek's model and a contour integral
     /// under the other affine ones.
     Formula,
-    /// Finite differences, on ever finer [`Lattice`]s until they agree.
+    /// Finite differences, on ever finer lattices until they agree.
     Lattice,
 }
 

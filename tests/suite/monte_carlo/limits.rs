@@ -108,10 +108,13 @@ fn a_heavy_upper_tail_and_very_rare_small_jumps_are_simulated() {
     let simulate = |model: &jd_core::AnyModel| {
         Simulator::default().price(&Payoff::european(&put), model, &market).unwrap()
     };
-    let heavy = crate::support::inline("cgmy:c=0.85,g=16,m=1.4,y=-0.87");
-    let (found, exact) =
-        (simulate(&heavy), jd_fourier::Pricer::default().price(&put, &heavy, &market).unwrap());
-    crate::support::assert_near(found.value(), exact.value(), 4.0 * found.standard_error());
+    for text in ["cgmy:c=0.85,g=16,m=1.4,y=-0.87", "meixner:alpha=0.06,beta=-1.8,delta=2e-4"] {
+        let model = crate::support::inline(text);
+        let (found, exact) =
+            (simulate(&model), jd_fourier::Pricer::default().price(&put, &model, &market).unwrap());
+        crate::support::assert_near(found.value(), exact.value(), 4.0 * found.standard_error());
+    }
+    // Nearly all of this law lies within 1e-8 of the forward.
     assert!(
         simulate(&crate::support::inline("meixner:alpha=0.06,beta=-1.8,delta=2e-8")).value() < 1e-7
     );

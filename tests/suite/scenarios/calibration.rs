@@ -40,7 +40,7 @@ fn scenarios_on_random_rates_give_back_the_forward_volatilities() {
 fn a_surface_gives_back_the_model_that_made_it() {
     let economy = |values| {
         let own = asset("a", values).with_exposure("world", 0.5).unwrap();
-        Economy::with_factors(
+        Economy::new_with_factors(
             Rates::shifted(rate_models()[3].clone(), curve()),
             vec![own],
             vec![asset("world", CALM)],
@@ -97,7 +97,7 @@ fn real_world_returns_have_their_targets() {
     let targets = wanted
         .map(|(statistic, horizon, value)| ReturnTarget::new(statistic, horizon, value).unwrap());
     let own = asset("a", ROUGH).with_exposure("world", 0.5).unwrap();
-    let economy = Economy::with_factors(
+    let economy = Economy::new_with_factors(
         vasicek(),
         vec![own],
         vec![asset("world", CALM).with_risk_premium(0.02).unwrap()],

@@ -81,7 +81,7 @@ fn realised_correlations_hit_their_targets() {
         |name, values, exposure| asset(name, values).with_exposure("world", exposure).unwrap();
     let assets = vec![exposed("a", ROUGH, 1.0), exposed("b", CALM, 0.4), asset("c", ROUGH)];
     let rows = [[1.0, 0.55, -0.2], [0.55, 1.0, -0.1], [-0.2, -0.1, 1.0]];
-    let economy = Economy::with_factors(vasicek(), assets, vec![asset("world", CALM)]).unwrap();
+    let economy = Economy::new_with_factors(vasicek(), assets, vec![asset("world", CALM)]).unwrap();
     let economy = economy
         .with_correlations(correlations(&["a", "b", "c"], &rows).with_return_targets(true))
         .unwrap();
@@ -119,7 +119,7 @@ fn factors_reach_what_own_shocks_cannot() {
         |name, factor| asset(name, merton(0.05, [0.0; 3])).with_exposure(factor, 1.0).unwrap();
     let plan = |second, correlations: Correlations| {
         let factors = ["f", "g"].map(|name| asset(name, merton(0.2, [0.0; 3])));
-        let economy = Economy::with_factors(
+        let economy = Economy::new_with_factors(
             vasicek(),
             vec![exposed("a", "f"), exposed("b", second)],
             factors.into(),

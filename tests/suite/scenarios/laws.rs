@@ -94,8 +94,10 @@ fn simulated_prices_are_the_models_under_every_rate() {
     let generator =
         with_outputs(Generator::default().with_years(10.0).with_antithetic(true), "bond_price_5y");
     let shifted = rate_models().map(|model| Rates::shifted(model, curve()));
-    for (place, rates) in
-        shifted.into_iter().chain([fixed(), Rates::unshifted(rate_models()[2].clone())]).enumerate()
+    for (place, rates) in shifted
+        .into_iter()
+        .chain([fixed(), Rates::unshifted(rate_models()[2].clone()).unwrap()])
+        .enumerate()
     {
         let economy = Economy::new(rates, vec![asset("a", ROUGH)]).unwrap();
         let verdict = generator.plan(&economy).unwrap().validate(0..20_000).unwrap();
@@ -133,7 +135,7 @@ fn a_real_world_run_earns_its_premiums() {
         .and_then(|own| own.with_exposure("world", 0.5)?.with_risk_neutral_theta(0.09))
         .unwrap();
     let rates = vasicek().with_real_world_theta(0.01).unwrap();
-    let economy = Economy::with_factors(
+    let economy = Economy::new_with_factors(
         rates,
         vec![own],
         vec![asset("world", ROUGH).with_risk_premium(0.06).unwrap()],
@@ -167,7 +169,7 @@ fn a_bond_on_a_path_is_the_models_at_that_rate() {
         );
         let sample = Sample::new(
             &generator,
-            &Economy::new(Rates::unshifted(model.clone()), Vec::new()).unwrap(),
+            &Economy::new(Rates::unshifted(model.clone()).unwrap(), Vec::new()).unwrap(),
             4,
         );
         for (&rate, &price) in
@@ -194,7 +196,7 @@ fn a_volatility_on_a_path_is_the_risk_neutral_one_at_that_state() {
     let generator =
         with_outputs(Generator::default().with_years(4.0).with_steps_per_year(1), outputs);
     let rate = rate_models()[3].clone();
-    let economy = Economy::new(Rates::unshifted(rate.clone()), vec![own])
+    let economy = Economy::new(Rates::unshifted(rate.clone()).unwrap(), vec![own])
         .unwrap()
         .with_measure(Measure::RealWorld);
     let sample = Sample::new(&generator, &economy, 20);

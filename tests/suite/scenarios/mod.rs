@@ -72,7 +72,7 @@ fn rich() -> Economy {
         [-0.1, 0.4, 1.0, -0.2],
         [0.0, -0.6, -0.2, 1.0],
     ];
-    Economy::with_factors(vasicek(), assets, vec![asset("world", ROUGH)])
+    Economy::new_with_factors(vasicek(), assets, vec![asset("world", ROUGH)])
         .and_then(|economy| {
             economy.with_correlations(correlations(&["rate", "a", "b", "a.dividend"], &rows))
         })

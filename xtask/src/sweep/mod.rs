@@ -5,6 +5,7 @@
 
 mod case;
 mod credit;
+mod gradients;
 mod losses;
 mod models;
 mod options;
@@ -31,8 +32,8 @@ struct Family {
     check: fn(&mut Dice) -> Case,
 }
 
-const FAMILIES: [Family; 10] = [
-    Family { name: "smiles: line, contour, COS, series", share: 700, check: options::smile },
+const FAMILIES: [Family; 11] = [
+    Family { name: "smiles: line, contour, COS, series", share: 680, check: options::smile },
     Family { name: "distributions: tails, price spreads", share: 50, check: options::distribution },
     Family { name: "early exercise, barriers: transform", share: 10, check: options::induction },
     Family { name: "paths: simulation, transform", share: 40, check: paths::put },
@@ -42,6 +43,7 @@ const FAMILIES: [Family; 10] = [
     Family { name: "credit: contour, line", share: 100, check: credit::claims },
     Family { name: "Pareto: closed form, quadrature", share: 55, check: losses::pareto },
     Family { name: "aggregates: FFT, Panjer", share: 10, check: losses::aggregate },
+    Family { name: "gradients: transform, differences", share: 20, check: gradients::one },
 ];
 
 /// Which cases to run.

@@ -122,7 +122,7 @@ fn implied_jump_vol(row: &Row, rows: &[Row]) -> Outcome<Comparison> {
 /// Fits the table's eleven true prices, and holds each parameter that they determine to 1e-4.
 fn recovery(puts: &[&Row]) -> Outcome<Vec<Comparison>> {
     let quote = |row: &&Row| {
-        Ok(Quote::from_price(OptionType::Put, row.truth(), row.input("strike")?, &expiry(row)?)?)
+        Ok(Quote::from_price(OptionType::Put, row.input("strike")?, row.truth(), &expiry(row)?)?)
     };
     let surface = Surface::new(puts.iter().map(quote).collect::<Outcome<_>>()?)?;
     let truth = model(puts[0])?;

@@ -121,7 +121,7 @@ impl AggregateLoss {
     /// cdf counts as on it.
     ///
     /// # Errors
-    /// Unless the level is above 0 and below 1; [`Error::NotAccurate`], as within about 1e-8 of either;
+    /// Unless the level is above 0 and below 1; [`Error::NotConverged`], as within about 1e-8 of either;
     /// [`Error::GridTooShort`] on the caller's own grid; [`Error::GridTooLarge`]; [`Error::Overflow`].
     pub fn quantile(&self, level: f64) -> Result<Estimate, Error> {
         let tail = 1.0 - LEVEL.check("the level", level)?;
@@ -168,7 +168,7 @@ impl AggregateLoss {
     ///
     /// # Errors
     /// Unless the retention is between 0 and 1e100; [`Error::UnresolvedTail`]; [`Error::GridTooShort`] beyond the
-    /// caller's own grid; [`Error::NotAccurate`] or [`Error::GridTooLarge`] if no grid is fine enough.
+    /// caller's own grid; [`Error::NotConverged`] or [`Error::GridTooLarge`] if no grid is fine enough.
     pub fn stop_loss(&self, retention: f64) -> Result<Estimate, Error> {
         let claims = self.0.model().claims(AMOUNT.check("the retention", retention)?);
         match self.unlimited_mean()? {

@@ -87,7 +87,7 @@ impl Ladder {
     }
 
     fn missed(&self, quantity: &'static str, estimate: Estimate) -> Error {
-        Error::NotAccurate {
+        Error::NotConverged {
             quantity,
             tolerance: self.tolerance(),
             value: estimate.value(),

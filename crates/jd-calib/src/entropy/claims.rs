@@ -50,7 +50,7 @@ impl Claim<'_> {
     pub(super) fn vol(&self, weight: impl Fn(usize) -> f64) -> Option<f64> {
         let (quote, paths) = (self.quote, 0..self.delivery.assets.len());
         let price = sum(paths.map(|path| weight(path) * self.pays(path)));
-        jd_core::implied_vol(quote.option_type(), price, quote.strike(), quote.expiry())
+        jd_core::implied_vol(quote.option_type(), quote.strike(), price, quote.expiry())
             .ok()
             .map(|vol| vol.value())
     }

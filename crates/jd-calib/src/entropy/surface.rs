@@ -24,7 +24,7 @@ const BENCHMARK_CELLS: Domain = Domain::between(0.0, (1u64 << 28) as f64);
 /// use jd_mc::{Average, Payoff};
 ///
 /// let expiry = Market::new(100.0)?.expiry(1.0)?;
-/// let smile = [(80.0, 0.23), (100.0, 0.2), (120.0, 0.185)].map(|(strike, vol)| Quote::from_vol(vol, strike, &expiry));
+/// let smile = [(80.0, 0.23), (100.0, 0.2), (120.0, 0.185)].map(|(strike, vol)| Quote::from_vol(strike, vol, &expiry));
 /// let surface = Surface::new(smile.into_iter().collect::<Result<_, _>>()?)?;
 /// let call = EuropeanOption::new(OptionType::Call, 100.0, 1.0)?;
 /// let asian = Payoff::asian(&call, &Schedule::evenly(12, 1.0)?, Average::Arithmetic)?;

@@ -85,6 +85,9 @@ pub(crate) struct Solution {
 /// The farthest that a coordinate moves in one step: a factor of about 2.7 in a parameter.
 pub(super) const LONGEST_STEP: f64 = 1.0;
 
+/// A coordinate this close to a bound is near it.
+const NEAR: f64 = 0.01;
+
 /// Minimises the sum of squares from `start`, which is inside `bounds`.
 ///
 /// A trial point where `evaluate` fails or is not finite is a rejected step. A failure at the start
@@ -135,7 +138,7 @@ impl Solution {
         let length = |column: usize| norm(self.evaluation.jacobian.column(column));
         let longest = (0..bounds.len()).map(length).fold(0.0, f64::max);
         let flat = (0..bounds.len()).filter(|&column| {
-            self.point[column] < bounds[column].start() + 0.01 && length(column) < 1e-3 * longest
+            self.point[column] < bounds[column].start() + NEAR && length(column) < 1e-3 * longest
         });
         let trials: Vec<_> = flat
             .flat_map(|column| [1.0, 0.3, 0.1, 0.0].map(|distance| (column, distance)))
@@ -159,6 +162,27 @@ impl Solution {
         false
     }
 
+    /// The Jacobian, with each column of a cliff shortened to the longest of the rest. Near a rate of 0 the first jumps
+    /// move a wing's volatility without limit, and damping in proportion to that would freeze every other parameter.
+    /// A shorter column has the same minima.
+    fn tamed_jacobian(&self, bounds: &[RangeInclusive<f64>]) -> Matrix {
+        const CLIFF: f64 = 100.0;
+        let mut jacobian = self.evaluation.jacobian.clone();
+        let (near, far): (Vec<_>, Vec<_>) = (0..bounds.len()).partition(|&column| {
+            (self.point[column] - bounds[column].start())
+                .min(bounds[column].end() - self.point[column])
+                < NEAR
+        });
+        let longest = far.iter().map(|&column| norm(jacobian.column(column))).fold(0.0, f64::max);
+        for column in near {
+            let length = norm(jacobian.column(column));
+            if longest > 0.0 && length > CLIFF * longest {
+                jacobian.column_mut(column).iter_mut().for_each(|entry| *entry *= longest / length);
+            }
+        }
+        jacobian
+    }
+
     /// Moves to a better point, or says why to stop.
     fn advance<E>(
         &mut self,
@@ -173,12 +197,7 @@ impl Solution {
             return Some(StopReason::ExactFit);
         }
         let linear = valley.as_ref().map_or_else(
-            || {
-                LeastSquares::new(
-                    self.evaluation.jacobian.clone(),
-                    self.evaluation.residuals.clone(),
-                )
-            },
+            || LeastSquares::new(self.tamed_jacobian(bounds), self.evaluation.residuals.clone()),
             |valley| valley.linear_model(&self.evaluation),
         );
         let curvature = linear.curvature();

@@ -1,12 +1,12 @@
 //! Regularisation towards a prior model (after Cont and Tankov 2004).
 
-use jd_core::Parameters;
+use jd_core::{Parameter, Parameters};
 
 use super::Space;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Prior {
-    pub(crate) values: Vec<f64>,
+    pub(crate) parameters: Vec<Parameter>,
     pub(crate) weight: f64,
 }
 
@@ -19,14 +19,15 @@ impl Prior {
         model: &impl Parameters,
         space: &Space,
         point: &[f64],
-    ) -> Vec<f64> {
-        let entropy = model.relative_entropy_terms(&self.values);
+    ) -> Result<Vec<f64>, jd_core::Error> {
+        let values = model.values_of(&self.parameters)?;
+        let entropy = model.relative_entropy_terms(&values);
         let residual = |(axis, x): (&super::space::Axis, &f64)| {
-            let distance = x - axis.unbounded_coordinate(self.values[axis.index]);
+            let distance = x - axis.unbounded_coordinate(values[axis.index]);
             (self.weight * entropy[axis.index].unwrap_or(0.5 * distance * distance))
                 .sqrt()
                 .copysign(distance)
         };
-        space.axes.iter().zip(point).map(residual).collect()
+        Ok(space.axes.iter().zip(point).map(residual).collect())
     }
 }

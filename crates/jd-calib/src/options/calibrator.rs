@@ -109,7 +109,7 @@ impl Calibrator {
     /// squared change in the fit's coordinate, which is about the parameter's logarithm. Standard
     /// errors then count the prior as data.
     pub fn with_prior(self, prior: &impl Parameters, weight: f64) -> Self {
-        Self { prior: Some(Prior { values: prior.values(), weight }), ..self }
+        Self { prior: Some(Prior { parameters: prior.parameters(), weight }), ..self }
     }
 
     /// Holds a parameter at `value`. This replaces any earlier value or bounds for it.
@@ -242,7 +242,7 @@ impl Calibrator {
     fn space(&self, model: &impl ParameterGradient, surface: &Surface) -> Result<Space, Error> {
         if let Some(prior) = &self.prior {
             Domain::POSITIVE.check("the prior's weight", prior.weight)?;
-            model.with_values(&prior.values)?;
+            model.with_values(&model.values_of(&prior.parameters)?)?;
         }
         if self.objective == Objective::BidAsk
             && surface.quotes().iter().any(|quote| quote.spread().is_none())

@@ -3,7 +3,7 @@
 use jd_core::{Curve, Domain, Expiry, OptionType};
 
 use super::Quote;
-use super::parity::{self, Pair};
+use super::parity::{self, Line, Pair};
 use crate::Error;
 
 /// The bid and the ask of one European option, in money.
@@ -98,6 +98,7 @@ pub struct Chain {
     quotes: Vec<Result<Quote, Rejection>>,
     stale_pairs: usize,
     assumed: Vec<f64>,
+    has_stale_spot: bool,
 }
 
 impl Chain {
@@ -115,10 +116,16 @@ impl Chain {
     pub fn assumed_maturities(&self) -> &[f64] {
         &self.assumed
     }
+
+    /// Whether the nearest forward from parity is too far from the spot: by over 0.5% plus 10% a year. The expiries with
+    /// parity then take their discounted forward as the spot.
+    pub fn has_stale_spot(&self) -> bool {
+        self.has_stale_spot
+    }
 }
 
 impl ChainConverter {
-    /// Sets the spot, for expiries without parity.
+    /// Sets the spot: that of the quotes' market, and the source of the forwards that parity does not give.
     pub fn with_spot(self, spot: f64) -> Self {
         Self { spot: Some(spot), ..self }
     }
@@ -155,12 +162,8 @@ impl ChainConverter {
             .map(f64::to_bits)
         });
         let (mut implied, mut assumed, mut stale_pairs) = (Vec::new(), Vec::new(), 0);
-        for quotes in
-            sorted.chunk_by(|left, right| left.option.maturity() == right.option.maturity())
-        {
-            let maturity = quotes[0].option.maturity();
-            let discount = self.rates.as_ref().map(|rates| rates.discount(maturity)).transpose()?;
-            match parity::fit(&pairs(quotes), discount, maturity).filter(|_| !self.ignores_parity) {
+        for (maturity, line) in self.lines(&sorted)? {
+            match line {
                 Some(line) => {
                     stale_pairs += line.stale_pairs;
                     implied
@@ -168,6 +171,14 @@ impl ChainConverter {
                 }
                 None => assumed.push(maturity),
             }
+        }
+        // Within weeks, interest and dividends cannot take a forward far from the spot.
+        let has_stale_spot = self.spot.zip(implied.first()).is_some_and(|(spot, nearest)| {
+            libm::log(nearest.forward() / spot).abs() > 0.005 + 0.1 * nearest.maturity()
+        });
+        if let Some(spot) = self.spot.filter(|_| !has_stale_spot) {
+            implied =
+                implied.iter().map(|expiry| expiry.with_spot(spot)).collect::<Result<_, _>>()?;
         }
 
         let market = self.spot.map(|spot| self.market(spot, &implied)).transpose()?;
@@ -187,8 +198,8 @@ impl ChainConverter {
                 Some(rejection) => Err(rejection),
                 None => Quote::from_bid_ask(
                     option.option_type(),
-                    prices.bid..=prices.ask,
                     option.strike(),
+                    prices.bid..=prices.ask,
                     &expiry,
                 )
                 .map_err(Rejection::Unpriceable),
@@ -197,7 +208,39 @@ impl ChainConverter {
         assumed.retain(|_| market.is_some());
         let mut quotes = chain.iter().map(quote).collect::<Result<Vec<_>, _>>()?;
         reject_stale(chain, &mut quotes);
-        Ok(Chain { quotes, stale_pairs, assumed })
+        Ok(Chain { quotes, stale_pairs, assumed, has_stale_spot })
+    }
+
+    /// Each maturity of the sorted quotes, with its line of parity if it has one.
+    fn lines(&self, sorted: &[&BidAsk]) -> Result<Vec<(f64, Option<Line>)>, Error> {
+        let expiries =
+            || sorted.chunk_by(|left, right| left.option.maturity() == right.option.maturity());
+        let mut lines = Vec::new();
+        for quotes in expiries() {
+            let maturity = quotes[0].option.maturity();
+            let discount = self.rates.as_ref().map(|rates| rates.discount(maturity)).transpose()?;
+            lines.push((
+                maturity,
+                parity::fit(&pairs(quotes), discount, maturity).filter(|_| !self.ignores_parity),
+            ));
+        }
+        // A slope that is a little off is a wild rate over a few days. The other expiries know better.
+        let (maturities, discounts): (Vec<f64>, Vec<f64>) = (lines.iter())
+            .filter_map(|(maturity, line)| {
+                Some((*maturity, line.as_ref().filter(|line| line.has_usual_rate)?.discount))
+            })
+            .unzip();
+        let usual = if maturities.is_empty() {
+            Curve::default()
+        } else {
+            Curve::from_discount_factors(&maturities, &discounts)?
+        };
+        for ((maturity, line), quotes) in lines.iter_mut().zip(expiries()) {
+            if line.as_ref().is_some_and(|line| !line.has_usual_rate) {
+                *line = parity::fit(&pairs(quotes), Some(usual.discount(*maturity)?), *maturity);
+            }
+        }
+        Ok(lines)
     }
 
     /// The market with the curves given, or else with those through the implied expiries.

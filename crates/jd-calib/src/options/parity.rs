@@ -13,6 +13,8 @@ pub(super) struct Pair {
 pub(super) struct Line {
     pub(super) forward: f64,
     pub(super) discount: f64,
+    /// Whether the discount factor was known, or is that of a rate from −8% to 60%.
+    pub(super) has_usual_rate: bool,
     pub(super) stale_pairs: usize,
 }
 
@@ -20,7 +22,7 @@ pub(super) struct Line {
 const MOST_SAMPLED: usize = 100;
 
 /// `pairs` have increasing strikes. `None` if too few of them agree, or they imply a rate outside
-/// about −8% to 60%.
+/// −8% to 60% by more than the noise of a short expiry.
 pub(super) fn fit(pairs: &[Pair], known_discount: Option<f64>, maturity: f64) -> Option<Line> {
     let fewest = if known_discount.is_some() { 1 } else { 3 };
     if pairs.len() < fewest {
@@ -62,8 +64,16 @@ pub(super) fn fit(pairs: &[Pair], known_discount: Option<f64>, maturity: f64) ->
         discount = known_discount.unwrap_or(slope);
         forward = strike + difference / discount;
     }
-    let is_plausible = known_discount.is_some()
-        || (-0.02 - 0.6 * maturity..0.01 + 0.08 * maturity).contains(&libm::log(discount));
-    (is_plausible && agreeing.len() >= fewest && forward > 0.0 && forward.is_finite())
-        .then_some(Line { forward, discount, stale_pairs: pairs.len() - agreeing.len() })
+    let is_rate_usual = |below: f64, above: f64| {
+        known_discount.is_some()
+            || (-below - 0.6 * maturity..above + 0.08 * maturity).contains(&libm::log(discount))
+    };
+    let line = Line {
+        forward,
+        discount,
+        has_usual_rate: is_rate_usual(0.0, 0.0),
+        stale_pairs: pairs.len() - agreeing.len(),
+    };
+    (is_rate_usual(0.02, 0.01) && agreeing.len() >= fewest && forward > 0.0 && forward.is_finite())
+        .then_some(line)
 }

@@ -8,6 +8,9 @@ use super::{Objective, Quote, Surface};
 use crate::Error;
 use crate::optimise::{Evaluation, Prior, Space};
 
+/// The largest derivative kept, whose square is finite. One by a rate of 0, over a wing's vega, can be more.
+const STEEPEST: f64 = 1e100;
+
 pub(super) struct Problem<'a, M> {
     pub(super) template: &'a M,
     pub(super) surface: &'a Surface,
@@ -31,7 +34,7 @@ impl<M: ParameterGradient> Problem<'_, M> {
 
     fn penalties(&self, point: &[f64]) -> Result<Vec<f64>, Error> {
         self.prior.map_or(Ok(Vec::new()), |prior| {
-            Ok(prior.residuals(&self.model(point)?, self.space, point))
+            Ok(prior.residuals(&self.model(point)?, self.space, point)?)
         })
     }
 
@@ -74,7 +77,8 @@ impl<M: ParameterGradient> Problem<'_, M> {
                 let (residual, weight) = (self.objective.residual(prices, quote)?, weigh(quote));
                 for (column, (axis, slope)) in axes.iter().zip(&slopes).enumerate() {
                     jacobian.column_mut(column)[residuals.len()] =
-                        gradient[axis.index] * residual.slope * weight * slope;
+                        (gradient[axis.index] * residual.slope * weight * slope)
+                            .clamp(-STEEPEST, STEEPEST);
                 }
                 residuals.push(weight * residual.value);
                 squared_resolution += (weight * residual.resolution).powi(2);

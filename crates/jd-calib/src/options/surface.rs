@@ -28,7 +28,7 @@ impl Quote {
     /// # Errors
     /// Unless `strike` is above 0, and `implied_vol` is above 0 and below 100;
     /// [`Error::WorthlessQuote`] if its price underflows.
-    pub fn from_vol(implied_vol: f64, strike: f64, expiry: &Expiry) -> Result<Self, Error> {
+    pub fn from_vol(strike: f64, implied_vol: f64, expiry: &Expiry) -> Result<Self, Error> {
         let implied_vol = Domain::strictly_between(0.0, 100.0).check("implied_vol", implied_vol)?;
         let price = jd_core::black_prices(strike, implied_vol, expiry)?.time_value().value();
         if price < 1e-250 * expiry.discounted_forward() {
@@ -53,15 +53,15 @@ impl Quote {
     /// volatility; [`Error::ImpreciseQuote`] if rounding leaves that uncertain by more than 1e-6.
     pub fn from_price(
         option_type: OptionType,
-        price: f64,
         strike: f64,
+        price: f64,
         expiry: &Expiry,
     ) -> Result<Self, Error> {
-        let vol = jd_core::implied_vol(option_type, price, strike, expiry)?;
+        let vol = jd_core::implied_vol(option_type, strike, price, expiry)?;
         if vol.error() > 1e-6 {
             return Err(Error::ImpreciseQuote { error: vol.error() });
         }
-        Ok(Self { option_type, ..Self::from_vol(vol.value(), strike, expiry)? })
+        Ok(Self { option_type, ..Self::from_vol(strike, vol.value(), expiry)? })
     }
 
     /// A quote at the middle of `bid..=ask`, in money. A spread below 0.1% of the ask counts as that, so that
@@ -71,15 +71,15 @@ impl Quote {
     /// As [`Self::from_price`], and if the ask is below the bid.
     pub fn from_bid_ask(
         option_type: OptionType,
-        prices: RangeInclusive<f64>,
         strike: f64,
+        prices: RangeInclusive<f64>,
         expiry: &Expiry,
     ) -> Result<Self, Error> {
         let (bid, ask) = prices.into_inner();
         let spread = Domain::NON_NEGATIVE.check("ask − bid", ask - bid)?.max(1e-3 * ask);
         Ok(Self {
             spread: Some(spread),
-            ..Self::from_price(option_type, 0.5 * (bid + ask), strike, expiry)?
+            ..Self::from_price(option_type, strike, 0.5 * (bid + ask), expiry)?
         })
     }
 

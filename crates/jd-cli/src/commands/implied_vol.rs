@@ -41,7 +41,7 @@ impl ImpliedVol {
         Domain::NON_NEGATIVE.check("price", self.price)?;
         let expiry = self.carry.market(self.spot)?.expiry(self.maturity)?;
         let mut warnings = self.carry.doubts();
-        let vol = match jd_core::implied_vol(option_type, self.price, self.strike, &expiry) {
+        let vol = match jd_core::implied_vol(option_type, self.strike, self.price, &expiry) {
             Ok(vol) => Some(vol),
             Err(error @ Error::NoTimeValue { .. }) => {
                 warnings.push(error.to_string());

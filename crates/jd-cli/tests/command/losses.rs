@@ -184,3 +184,15 @@ fn faults_name_their_cause() {
     run_with("pareto fit - --threshold 1", "loss\n2\n-3\n4\n5\n")
         .assert_fails(2, "line 3: a loss must be");
 }
+
+#[test]
+fn an_aggregate_reports_the_moments_of_its_parts() {
+    let report =
+        run("aggregate --frequency poisson:mean=3 --severity pareto:alpha=3,threshold=2 --json")
+            .json();
+    // The mean is αT/(α − 1), and the second moment αT²/(α − 2).
+    assert_near(&report["severity"]["mean"], 3.0, 1e-12);
+    assert_near(&report["severity"]["sd"], 3f64.sqrt(), 1e-12);
+    assert_near(&report["frequency"]["variance"], 3.0, 1e-12);
+    assert_near(&report["sd"], 6.0, 1e-12);
+}

@@ -23,7 +23,7 @@ use crate::{Domain, Error, Estimate, Expiry, OptionType};
 ///
 /// let expiry = Expiry::new(1.0, 100.0)?;
 /// let [low, fair, high] = [9.0, 13.589108116054796, 101.0]
-///     .map(|price| implied_vol(OptionType::Call, price, 90.0, &expiry));
+///     .map(|price| implied_vol(OptionType::Call, 90.0, price, &expiry));
 /// assert!(matches!(low, Err(Error::PriceTooLow { .. })));
 /// assert!((fair?.value() - 0.2).abs() < 1e-14);
 /// assert!(matches!(high, Err(Error::PriceTooHigh { .. })));
@@ -31,8 +31,8 @@ use crate::{Domain, Error, Estimate, Expiry, OptionType};
 /// ```
 pub fn implied_vol(
     option_type: OptionType,
-    price: f64,
     strike: f64,
+    price: f64,
     expiry: &Expiry,
 ) -> Result<Estimate, Error> {
     Domain::FINITE.check("price", price)?;

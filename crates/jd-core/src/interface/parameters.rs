@@ -57,6 +57,20 @@ pub trait Parameters: Sized {
         self.with_values(&values)
     }
 
+    /// The values of `other`, which is a model of the same form.
+    ///
+    /// # Errors
+    /// [`Error::UnknownParameter`] or [`Error::WrongLength`] unless it has the same parameters.
+    #[doc(hidden)]
+    fn values_of(&self, other: &[Parameter]) -> Result<Vec<f64>, Error> {
+        let mut values = self.values();
+        for parameter in other {
+            values[self.index_of(parameter.name())?] = parameter.value();
+        }
+        Error::check_length("the list of parameters", values.len(), other.len())?;
+        Ok(values)
+    }
+
     /// Facts about these values that a report should state. The default is none.
     fn diagnostics(&self) -> Vec<Diagnostic> {
         Vec::new()

@@ -120,8 +120,14 @@ impl<C: CharacteristicFunction, J: CharacteristicFunction> CharacteristicFunctio
 }
 
 impl<C: Parameters, J: Parameters> Parameters for JumpDiffusion<C, J> {
+    /// Those of the continuous part, and then of the jumps. If a name is in both, those of the jumps start with `jumps.`.
     fn parameters(&self) -> Vec<Parameter> {
-        [self.continuous.parameters(), self.jumps.parameters()].concat()
+        let (mut all, mut jumps) = (self.continuous.parameters(), self.jumps.parameters());
+        while jumps.iter().any(|own| all.iter().any(|other| other.name() == own.name())) {
+            jumps = jumps.into_iter().map(|parameter| parameter.prefixed("jumps.")).collect();
+        }
+        all.append(&mut jumps);
+        all
     }
 
     fn with_values(&self, values: &[f64]) -> Result<Self, Error> {

@@ -35,7 +35,7 @@ pub enum Measure {
 /// let world = Asset::new("world", Bates::default())?.with_risk_premium(0.04)?;
 /// let asset = |name| Asset::new(name, Bates::default())?.with_exposure("world", 0.8);
 /// let shocks = vec![Shock::Return("uk".into()), Shock::Return("us".into())];
-/// let economy = Economy::with_factors(Rates::fixed(Curve::flat(0.03)?), vec![asset("uk")?, asset("us")?], vec![world])?
+/// let economy = Economy::new_with_factors(Rates::fixed(Curve::flat(0.03)?), vec![asset("uk")?, asset("us")?], vec![world])?
 ///     .with_correlations(Correlations::new(shocks, &[[1.0, 0.3], [0.3, 1.0]])?)?
 ///     .with_measure(Measure::RealWorld);
 /// # Ok::<(), jd_esg::Error>(())
@@ -67,9 +67,9 @@ impl Economy {
     /// A risk-neutral economy with independent shocks and no factors.
     ///
     /// # Errors
-    /// As [`Self::with_factors`].
+    /// As [`Self::new_with_factors`].
     pub fn new(rates: Rates, assets: Vec<Asset>) -> Result<Self, Error> {
-        Self::with_factors(rates, assets, Vec::new())
+        Self::new_with_factors(rates, assets, Vec::new())
     }
 
     /// The same with factors, to which the assets may have exposures.
@@ -77,7 +77,7 @@ impl Economy {
     /// # Errors
     /// If there are too many of either, a name comes twice, an exposure names no factor, or a factor has
     /// exposures or dividends.
-    pub fn with_factors(
+    pub fn new_with_factors(
         rates: Rates,
         assets: Vec<Asset>,
         factors: Vec<Asset>,

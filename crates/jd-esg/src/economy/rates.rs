@@ -23,15 +23,21 @@ impl Rates {
         Self { curve: Some(curve), pricing: None, real_world: None }
     }
 
-    /// A short rate with the shift that makes it reprice `curve`.
+    /// A short rate with the shift that makes it reprice `curve`, in place of any that it has.
     pub fn shifted(model: ShortRate, curve: Curve) -> Self {
-        Self { curve: Some(curve), ..Self::unshifted(model) }
+        let model = Some(model.without_shift());
+        Self { curve: Some(curve), pricing: model.clone(), real_world: model }
     }
 
-    /// A short rate with its own curve. Any shift that it has is dropped.
-    pub fn unshifted(model: ShortRate) -> Self {
-        let model = Some(model.without_shift());
-        Self { curve: None, pricing: model.clone(), real_world: model }
+    /// A short rate with its own curve.
+    ///
+    /// # Errors
+    /// [`Error::ShiftedModel`] if it has a shift.
+    pub fn unshifted(model: ShortRate) -> Result<Self, Error> {
+        if model != model.without_shift() {
+            return Err(Error::ShiftedModel);
+        }
+        Ok(Self { curve: None, pricing: Some(model.clone()), real_world: Some(model) })
     }
 
     /// Sets the speed `κ` along real-world paths. Bonds and the shift keep the model's own.

@@ -124,7 +124,7 @@ pub(super) fn columns(
         let asset = &economy.members()[member];
         let title = format!("{}.{output}", asset.name());
         match output {
-            Output::MicroJumps => {
+            Output::NumberOfMicroJumps => {
                 columns.extend((0..subdivisions).map(|part| {
                     (format!("{title}_{}", part + 1), Column::MicroJumps { member, part })
                 }));

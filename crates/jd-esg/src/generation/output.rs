@@ -76,9 +76,9 @@ pub enum Output {
     /// `exp(Σ J − λ E[e^J − 1] Δt) − 1`, which has the mean 0.
     JumpReturn,
     /// The number of jumps.
-    Jumps,
+    NumberOfJumps,
     /// That number in each subdivision, in columns that end in `_1`, `_2` and so on.
-    MicroJumps,
+    NumberOfMicroJumps,
 }
 
 /// The strike of an [`Output::ImpliedVol`].
@@ -114,8 +114,8 @@ impl Output {
         Self::StandardisedVolatility,
         Self::StandardisedShock,
         Self::JumpReturn,
-        Self::Jumps,
-        Self::MicroJumps,
+        Self::NumberOfJumps,
+        Self::NumberOfMicroJumps,
     ];
 
     pub(super) fn is_of_rates(self) -> bool {
@@ -131,8 +131,8 @@ impl Output {
                 | StandardisedVolatility
                 | StandardisedShock
                 | JumpReturn
-                | Jumps
-                | MicroJumps
+                | NumberOfJumps
+                | NumberOfMicroJumps
         )
     }
 
@@ -206,8 +206,8 @@ impl fmt::Display for Output {
             Self::StandardisedVolatility => "standardised_volatility",
             Self::StandardisedShock => "standardised_shock",
             Self::JumpReturn => "jump_return",
-            Self::Jumps => "number_of_jumps",
-            Self::MicroJumps => "number_of_micro_jumps",
+            Self::NumberOfJumps => "number_of_jumps",
+            Self::NumberOfMicroJumps => "number_of_micro_jumps",
         })
     }
 }

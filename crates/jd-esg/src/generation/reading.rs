@@ -125,7 +125,7 @@ impl State<'_> {
                     compensation(&self.plan.layout.drivers[member]) * settings.step_length;
                 exp_m1(self.walk.jumps(member).map(|sum| sum - compensation))
             }
-            Output::Jumps => {
+            Output::NumberOfJumps => {
                 less(self.counts[member][self.plan.needs.counts], &self.counts[member][0])
             }
             // These have columns of their own kind.
@@ -134,7 +134,7 @@ impl State<'_> {
             | Output::BondPrice(_)
             | Output::ZeroYield(_)
             | Output::ImpliedVol { .. }
-            | Output::MicroJumps => Row::of(f64::NAN),
+            | Output::NumberOfMicroJumps => Row::of(f64::NAN),
         }
     }
 

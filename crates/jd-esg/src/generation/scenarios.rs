@@ -46,7 +46,11 @@ impl Scenarios {
         let chosen = columns::choices(generator, economy)?;
         let outputs = || chosen.iter().map(|&(_, output)| output);
         let width: usize = outputs()
-            .map(|output| if output == Output::MicroJumps { settings.subdivisions } else { 1 })
+            .map(
+                |output| {
+                    if output == Output::NumberOfMicroJumps { settings.subdivisions } else { 1 }
+                },
+            )
             .sum();
         Domain::between(0.0, MOST_VALUES).check(
             "the number of times, multiplied by that of columns,",
@@ -54,8 +58,8 @@ impl Scenarios {
         )?;
         let (titles, columns) = columns::columns(&chosen, economy, &times, settings.subdivisions)?;
         let counted = |output| match output {
-            Output::MicroJumps => settings.subdivisions,
-            _ => usize::from(output == Output::Jumps),
+            Output::NumberOfMicroJumps => settings.subdivisions,
+            _ => usize::from(output == Output::NumberOfJumps),
         };
         let needs = Needs {
             shocks: outputs().any(Output::needs_shocks),

@@ -74,7 +74,7 @@ impl CallCurve {
                     Complex64::ZERO,
                     deviation,
                     spacing,
-                    BUDGET,
+                    0.5 * BUDGET,
                     most_terms.min(MOST_TERMS),
                 )
             })

@@ -57,7 +57,7 @@ pub fn log_densities(
         let (value, rows) = row.split_at_mut(1);
         let parameters = rows.len();
         contour.differentiate(
-            &mut Derivatives { differentiate: &differentiate, parameters, is_on_edge: false, rows },
+            &mut Derivatives { differentiate: &differentiate, parameters, rows },
             0,
         )?;
         rows.iter_mut().for_each(|derivative| *derivative /= density);

@@ -52,7 +52,8 @@ impl Cos {
         }
         let Some(interval) = range.interval() else { return Ok(()) };
 
-        let largest_weight = libm::exp(range.highest_strike) + libm::exp(interval.low);
+        // Term `j` is at most `(e^k + e^a) (2 / (b − a)) |φ(u_j)| / u_j²`.
+        let largest_weight = 2.0 * (libm::exp(range.highest_strike) + libm::exp(interval.low));
         let spacing = interval.frequency_spacing();
         let Some(cut) = terms::choose(
             law,
@@ -71,7 +72,7 @@ impl Cos {
                 && put.time_value.is_finite()
             {
                 // e^a is below every moneyness here.
-                let weight = (2.0 * put.moneyness).min(largest_weight);
+                let weight = (4.0 * put.moneyness).min(largest_weight);
                 *time_value =
                     Estimate::new(put.time_value, budget + weight * cut.tail + put.rounding);
             }

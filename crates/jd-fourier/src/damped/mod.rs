@@ -60,8 +60,7 @@ impl Damped {
         }
         let Some(line) = wings.line(log_strikes) else { return Ok(()) };
 
-        // The bound of the cosine series has 2/π where this integral has 1/π.
-        let allowed_tail = 2.0 * budget * libm::exp(-line.log_undamping);
+        let allowed_tail = budget * libm::exp(-line.log_undamping);
         let origin = Complex64::new(0.0, -line.order);
         let Some(cut) =
             terms::choose(law, origin, deviation, line.spacing(), allowed_tail, most_terms)
@@ -71,7 +70,7 @@ impl Damped {
         let sums =
             self.series.sums(law, &line, cut.terms, log_strikes, derivatives.as_deref_mut())?;
         for ((time_value, sum), &log_strike) in time_values.iter_mut().zip(sums).zip(log_strikes) {
-            let error = budget + 0.5 * sum.undamping * cut.tail + sum.rounding;
+            let error = budget + sum.undamping * cut.tail + sum.rounding;
             if !wings.is_negligible(log_strike) && (sum.time_value + error).is_finite() {
                 *time_value = Estimate::new(sum.time_value, error);
             }

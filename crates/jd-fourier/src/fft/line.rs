@@ -76,8 +76,7 @@ impl Line {
         budget: f64,
         most_nodes: usize,
     ) -> Option<usize> {
-        // The bound of the cosine series has 2/π where this integral has 1/π.
-        let budget = 2.0 * budget * libm::exp(-self.log_undamping);
+        let budget = budget * libm::exp(-self.log_undamping);
         terms::choose(
             law,
             Complex64::new(0.0, -self.order),

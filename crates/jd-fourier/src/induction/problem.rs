@@ -146,7 +146,7 @@ impl<'a> Problem<'a> {
                 origin,
                 law.deviation(),
                 PI / length,
-                0.1 * tolerance,
+                0.05 * tolerance,
                 MOST_FIRST_TERMS,
             );
             least_terms =

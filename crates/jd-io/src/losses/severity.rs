@@ -198,7 +198,7 @@ impl SeverityFile {
     /// Writes TOML if the path ends in `.toml`, and JSON otherwise.
     ///
     /// # Errors
-    /// As [`write_whole`](crate::write_whole).
+    /// If the file cannot be written. Any earlier one is then left as it was.
     pub fn write(&self, path: &Path) -> Result<(), Error> {
         stored::write(&self.content, path)
     }

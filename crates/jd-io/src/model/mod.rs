@@ -185,6 +185,27 @@ impl ModelFile {
         Ok(Self { held, ..self })
     }
 
+    /// The same file with the values of `model`, which has the same parameters. This is how to save a fit.
+    ///
+    /// # Errors
+    /// If its parameters are others, and as [`Self::with_values`].
+    ///
+    /// ```
+    /// use jd_core::{Heston, Kou};
+    /// use jd_io::ModelFile;
+    ///
+    /// assert!(ModelFile::named("heston")?.with_model(&Heston::default())?.to_toml().contains("kappa"));
+    /// assert!(ModelFile::named("heston")?.with_model(&Kou::default()).is_err());
+    /// # Ok::<(), jd_io::Error>(())
+    /// ```
+    pub fn with_model(self, model: &impl Parameters) -> Result<Self, Error> {
+        let values = match &self.held {
+            Held::Rate(own) => own.values_of(&model.parameters())?,
+            _ => self.model()?.values_of(&model.parameters())?,
+        };
+        self.with_values(&values)
+    }
+
     /// The model's own name, even if it was read by an alias.
     pub fn name(&self) -> &str {
         self.name
@@ -238,7 +259,7 @@ impl ModelFile {
     /// Writes TOML if the path ends in `.toml`, and JSON otherwise.
     ///
     /// # Errors
-    /// As [`write_whole`](crate::write_whole).
+    /// If the file cannot be written. Any earlier one is then left as it was.
     pub fn write(&self, path: &Path) -> Result<(), Error> {
         stored::write(&self.content, path)
     }

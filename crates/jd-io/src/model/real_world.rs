@@ -2,7 +2,7 @@
 
 use jd_calib::{Estimator, HistoryFit};
 use jd_core::{
-    AnyModel, CompoundPoisson, Domain, NormalJump, Parameters, RealWorldRsjd, RegimeSwitching, Rsjd,
+    AnyModel, CompoundPoisson, Domain, NormalJump, RealWorldRsjd, RegimeSwitching, Rsjd,
 };
 use jd_mc::{Dynamics, Simulable};
 
@@ -23,9 +23,9 @@ impl ModelFile {
     /// The same file with the values, the drifts and the initial regime of an estimate of its model.
     ///
     /// # Errors
-    /// As [`Self::with_values`].
+    /// As [`Self::with_model`].
     pub fn with_estimate(self, fit: &HistoryFit<AnyModel>) -> Result<Self, Error> {
-        let mut file = self.with_values(&fit.model().values())?;
+        let mut file = self.with_model(fit.model())?;
         file.held = Held::Priced(fit.model().clone());
         if let Some(model) = file.regimes() {
             file.content["initial_regime"] = model.continuous().initial_regime().into();

@@ -19,8 +19,7 @@ pub fn weights_csv(weights: ArrayView1<'_, f64>) -> String {
 /// titles such as `t=0.25`. The file is written whole or not at all.
 ///
 /// # Errors
-/// Unless there is a column for each of `times` and a weight for each row; or as
-/// [`write_whole`](crate::write_whole).
+/// Unless there is a column for each of `times` and a weight for each row; or if the file cannot be written.
 pub fn write_paths(
     path: &Path,
     times: &[f64],

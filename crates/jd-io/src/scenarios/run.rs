@@ -55,7 +55,7 @@ impl ScenarioRun {
     /// otherwise JSON.
     ///
     /// # Errors
-    /// As [`write_whole`](crate::write_whole).
+    /// If the file cannot be written. Any earlier one is then left as it was.
     pub fn save_config(&self, path: &Path) -> Result<(), Error> {
         stored::write(&self.record.configuration, path)
     }

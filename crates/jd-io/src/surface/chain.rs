@@ -106,20 +106,21 @@ pub(super) fn quotes(
             "the dividend is not used, as put-call parity gives every forward".to_owned()
         }));
     } else {
-        let maturities = list(
-            chain
-                .assumed_maturities()
-                .iter()
-                .take(10)
-                .map(|&maturity| format!("{:.4}", Readable(maturity))),
-        );
+        const MOST_LISTED: usize = 10;
+        let assumed = chain.assumed_maturities();
+        let listed =
+            assumed.iter().take(MOST_LISTED).map(|&maturity| format!("{:.4}", Readable(maturity)));
+        let maturities = list(listed.chain(
+            (assumed.len() > MOST_LISTED).then(|| format!("{} more", assumed.len() - MOST_LISTED)),
+        ));
         let carry = if has_carry {
             "the rate"
         } else {
-            "the other expiries (or a rate of 0; give --rate and --dividend)"
+            "any other expiries (or a rate of 0; give --rate and --dividend)"
         };
         warnings.push(format!("put-call parity gives no plausible forward at maturity {maturities}, so it comes from the spot and {carry}"));
     }
+    let spot = spot.filter(|_| chain.has_stale_spot());
     let quotes = chain.into_quotes();
     warnings.extend(spot.and_then(|spot| stale_spot(spot, &quotes)));
     let mut quotes = quotes.into_iter();
@@ -130,16 +131,17 @@ pub(super) fn quotes(
     Ok(weights.into_iter().map(quote).collect())
 }
 
-/// Within weeks, interest and dividends cannot take a forward far from the spot.
 fn stale_spot(spot: f64, quotes: &[Result<Quote, Rejection>]) -> Option<String> {
     let nearest = quotes
         .iter()
         .flatten()
         .map(Quote::expiry)
         .min_by(|left, right| left.maturity().total_cmp(&right.maturity()))?;
-    ((nearest.forward() / spot).ln().abs() > 0.005 + 0.1 * nearest.maturity()).then(|| {
-        format!("the spot {} looks stale, as the nearest forward is {:.6}; the fit follows the forwards", Readable(spot), Readable(nearest.forward()))
-    })
+    Some(format!(
+        "the spot {} looks stale, as the nearest forward is {:.6}; the fit follows the forwards",
+        Readable(spot),
+        Readable(nearest.forward())
+    ))
 }
 
 fn curve(mut pillars: Vec<(f64, f64)>) -> Result<Option<Curve>, Error> {

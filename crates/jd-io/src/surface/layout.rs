@@ -264,11 +264,11 @@ impl<'a> Layout<'a> {
         let (weight, expiry, strike) =
             (self.weight(row)?, self.expiry(placed)?, self.strike(placed)?);
         let quote = match self.optional(row, VOL)? {
-            Some(vol) => Quote::from_vol(vol, strike, &expiry),
+            Some(vol) => Quote::from_vol(strike, vol, &expiry),
             None => Quote::from_price(
                 self.option_type(placed)?,
-                self.required(row, PRICE)?,
                 strike,
+                self.required(row, PRICE)?,
                 &expiry,
             ),
         };

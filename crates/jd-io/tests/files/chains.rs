@@ -25,7 +25,7 @@ fn lines() -> Vec<Line> {
     let line = |(month, days): (u32, f64), strike: u32| {
         let expiry = Expiry::new(days / 365.0, 1000.0).unwrap();
         let prices = [OptionType::Call, OptionType::Put].map(|kind| {
-            let price = Quote::from_vol(VOL, strike.into(), &expiry).unwrap().price()
+            let price = Quote::from_vol(strike.into(), VOL, &expiry).unwrap().price()
                 + kind.payoff(1000.0, strike.into());
             [price - 0.25, price + 0.25]
         });

@@ -202,3 +202,36 @@ jd_math::vectorised!(
         }
     }
 );
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gaussian_step_has_the_covariances_of_its_ito_integrals() {
+        let (sigma, length) = (0.02, 2.0);
+        for kappa in [1e-3, 0.4, 5.0] {
+            let GaussianStep { rate, integral, .. } = GaussianStep::new(
+                ShortRateParameters { r0: 0.0, kappa, theta: 0.03, sigma },
+                length,
+            );
+            let mut expected = [0.0; 3];
+            for node in jd_math::quadrature::tanh_sinh(16) {
+                // What a shock this long before the end leaves in the rate, and in its integral.
+                let age = length * node.from_start;
+                let (left, gathered) =
+                    (libm::exp(-kappa * age), -libm::expm1(-kappa * age) / kappa);
+                for (sum, product) in
+                    expected.iter_mut().zip([left * left, left * gathered, gathered * gathered])
+                {
+                    *sum += sigma * sigma * length * node.weight * product;
+                }
+            }
+            let found =
+                [rate[2].powi(2), rate[2] * integral[2], integral[2].powi(2) + integral[3].powi(2)];
+            for (found, expected) in found.into_iter().zip(expected) {
+                assert!((found / expected - 1.0).abs() < 1e-10, "{kappa}: {found} for {expected}");
+            }
+        }
+    }
+}

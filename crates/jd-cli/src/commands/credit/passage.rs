@@ -21,7 +21,7 @@ pub(crate) struct Passage {
 
     /// How many times a year the barrier is watched [default: continuously under black-scholes, else 252]
     #[arg(long, value_name = "N")]
-    monitoring: Option<usize>,
+    monitoring: Option<u32>,
 
     /// The yearly growth rate of the barrier, which starts at the default point
     #[arg(long, value_name = "RATE", allow_hyphen_values = true, default_value_t = 0.0)]

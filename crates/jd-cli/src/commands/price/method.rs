@@ -31,7 +31,7 @@ pub(super) struct MethodFlags {
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub(super) enum MethodName {
-    /// COS where it is cheap, and the contour elsewhere
+    /// One damped line for all strikes where that is cheap, and the contour elsewhere
     Auto,
     /// The cosine series, to the tolerance
     Cos,

@@ -1,9 +1,9 @@
 //! A price under equal weights.
 
-use jd_core::{AnyModel, CharacteristicFunction, Complex64, EuropeanOption, Market};
+use jd_core::{AnyModel, EuropeanOption, Market};
 use jd_fourier::Pricer;
 use jd_io::ModelFile;
-use jd_mc::{Control, Dynamics, Payoff, SampleMean, Simulator};
+use jd_mc::{Control, Dynamics, Payoff, PriceVariance, SampleMean, Simulator};
 use serde_json::json;
 
 use super::Simulate;
@@ -165,12 +165,12 @@ pub(super) fn disagreement(
 
 /// A warning if the price's own variance is infinite, or too large for the paths to measure.
 fn heavy_tail(contract: &Contract, model: &AnyModel, estimate: &SampleMean) -> Option<String> {
-    let maturity = contract.option.maturity();
-    let is_finite = model.moment_range(maturity).upper() > 2.0;
-    let is_measured = is_finite
-        && model.cf(Complex64::new(0.0, -2.0), maturity).re < 2.0 + 1e-3 * estimate.paths() as f64;
-    (contract.is_unbounded && !is_measured).then(|| {
-        let size = if is_finite { "too large for this many paths" } else { "infinite" };
+    let size = match estimate.price_variance(model, contract.option.maturity()) {
+        PriceVariance::Measured => return None,
+        PriceVariance::Infinite => "infinite",
+        _ => "too large for this many paths",
+    };
+    contract.is_unbounded.then(|| {
         format!("the variance of the price at maturity is {size}, so the value and its standard error are likely too low; a put has no such trouble")
     })
 }

@@ -21,7 +21,10 @@ impl Spline {
     pub(super) fn rates(&self, time: f64) -> Result<Rates, Error> {
         let next = self.pillars.next(time);
         let end = self.pillars.0[next].maturity;
-        Domain::between(0.0, end).check("a maturity on this curve", time)?;
+        Domain::between(0.0, end).check(
+            "a date on this curve, which ends at the horizon that it was built for,",
+            time,
+        )?;
         let chord = self.pillars.forward_rate(time);
         let Some(before) = self.pillars.0[..next].last() else {
             return Ok(Rates { zero: chord, forward: chord });

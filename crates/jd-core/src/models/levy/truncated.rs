@@ -56,6 +56,16 @@ impl<L: LevyMeasure> Truncated<L> {
     /// not finite.
     pub fn new(measure: L, threshold: f64, small_jumps: SmallJumps) -> Result<Self, Error> {
         Domain::between(1e-6, 1.0).check("threshold", threshold)?;
+        Self::at_any_threshold(measure, threshold, small_jumps)
+    }
+
+    /// As [`Self::new`], for a caller that limits the rate of jumps itself: at a vast rate the exponent cancels.
+    #[doc(hidden)]
+    pub fn at_any_threshold(
+        measure: L,
+        threshold: f64,
+        small_jumps: SmallJumps,
+    ) -> Result<Self, Error> {
         let mut bands = Vec::new();
         for sign in [-1.0, 1.0] {
             let (mut start, mut total) = (sign * threshold, 0.0);

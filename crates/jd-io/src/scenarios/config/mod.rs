@@ -120,7 +120,8 @@ impl ScenarioConfig {
             }
         }
         let [factors, assets] = members;
-        let economy = Economy::with_factors(rates, assets, factors)?.with_measure(settings.measure);
+        let economy =
+            Economy::new_with_factors(rates, assets, factors)?.with_measure(settings.measure);
         let economy = top
             .table("correlation", |table| settings::correlate(table, economy.clone()))?
             .unwrap_or(economy);

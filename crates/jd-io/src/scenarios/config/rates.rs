@@ -58,7 +58,7 @@ pub(super) fn read(
     }
     let rates = match (model.cloned(), curve(&mut section, years, links)?) {
         (Some(model), Some(curve)) => Rates::shifted(model, curve),
-        (Some(model), None) => Rates::unshifted(model),
+        (Some(model), None) => Rates::unshifted(model)?,
         (None, Some(curve)) => Rates::fixed(curve),
         (None, None) => return Err(Error::new("give a `curve`, a `model`, or both")),
     };

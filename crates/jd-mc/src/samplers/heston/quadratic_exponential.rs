@@ -156,6 +156,7 @@ impl Scratch {
             self.quadratic(zero, index, step, shocks.vector(zero, index));
         }
         // Few paths take the other branch, but most vectors hold one. So they are gathered.
+        const { assert!(VECTORS * LANES <= u64::BITS as usize) };
         let mut left = 0_u64;
         for index in 0..VECTORS {
             left |= u64::from(V::bits(self.psi.vector(zero, index).above(CRITICAL_PSI)))
@@ -280,3 +281,63 @@ jd_math::vectorised!(
         }
     }
 );
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    jd_math::vectorised!(
+        /// The means of 1, `v′`, `v′²` and `exp(drive)` over the shock, by the midpoint rule.
+        fn means<V: Vector>(zero: V, step: &Coefficients, variance: f64, means: &mut [f64; 4]) {
+            const ROWS: usize = 2000;
+            let width = 24.0 / (ROWS * VECTORS * LANES) as f64;
+            let (mut scratch, mut shocks) = (Scratch::EMPTY, Row::ZERO);
+            for row in 0..ROWS {
+                for index in 0..VECTORS {
+                    let first = ((row * VECTORS + index) * LANES) as f64 + 0.5;
+                    shocks.set(
+                        index,
+                        zero.with_lanes(std::array::from_fn(|lane| {
+                            (first + lane as f64) * width - 12.0
+                        })),
+                    );
+                }
+                scratch.draw(zero, step, &Row::of(variance), &shocks);
+                for index in 0..VECTORS {
+                    let (shock, next) =
+                        (shocks.vector(zero, index), scratch.next.vector(zero, index));
+                    let weight =
+                        (shock * shock * -0.5).exp() * (width / std::f64::consts::TAU.sqrt());
+                    let terms =
+                        [zero + 1.0, next, next * next, scratch.drive.vector(zero, index).exp()];
+                    for (mean, term) in means.iter_mut().zip(terms) {
+                        *mean += (term * weight).sum();
+                    }
+                }
+            }
+        }
+    );
+
+    #[test]
+    fn a_step_has_the_exact_moments_and_is_a_martingale_on_both_branches() {
+        let (kappa, theta, xi) = (1.5, 0.05, 0.6);
+        for (length, v0) in [(0.01, 0.04), (0.05, 0.04), (0.05, 1e-4), (1.0, 0.5), (1.0, 0.001)] {
+            let step =
+                Coefficients::new(HestonParameters { v0, kappa, theta, xi, rho: -0.7 }, length);
+            let mut found = [0.0; 4];
+            means(&step, v0, &mut found);
+            // Andersen's equations 17 and 18.
+            let left = libm::exp(-kappa * length);
+            let mean = theta + (v0 - theta) * left;
+            let variance =
+                xi * xi * (1.0 - left) / kappa * (v0 * left + 0.5 * theta * (1.0 - left));
+            for (found, expected) in found.into_iter().zip([1.0, mean, variance + mean * mean, 1.0])
+            {
+                assert!(
+                    (found / expected - 1.0).abs() < 1e-7,
+                    "{length}, {v0}: {found} for {expected}"
+                );
+            }
+        }
+    }
+}

@@ -13,7 +13,7 @@ use crate::{Error, Scheme};
 /// The error allowed in a European price, over `√(forward × strike × variance)`.
 const TOLERANCE: f64 = 1e-4;
 /// The thresholds tried, as powers of √2.
-const THRESHOLDS: std::ops::RangeInclusive<i32> = -39..=-6;
+const THRESHOLDS: std::ops::RangeInclusive<i32> = -79..=-6;
 
 /// A Lévy measure whose large jumps are drawn, and whose small ones become a diffusion.
 #[derive(Debug)]
@@ -36,18 +36,16 @@ impl<L: LevyMeasure + Clone + Debug + Send + Sync> Part for SmallJumpsAsDiffusio
         let times = [shortest.max(longest / 256.0), longest];
         let tolerance = TOLERANCE * exact.cumulants(longest).variance().sqrt();
         let mut truncated = Truncated::new(exact.clone(), 1.0, SmallJumps::Diffusion)?;
-        // Where small jumps are rare, even the least diffusion does more harm than leaving them out.
-        let last = (*THRESHOLDS.start(), SmallJumps::Dropped);
-        let tries = THRESHOLDS.rev().map(|power| (power, SmallJumps::Diffusion)).chain([last]);
-        for (power, small_jumps) in tries.take_while(|_| tolerance > 0.0) {
+        for power in THRESHOLDS.rev().take_while(|_| tolerance > 0.0) {
+            let threshold = libm::exp2(0.5 * f64::from(power));
             truncated =
-                Truncated::new(exact.clone(), libm::exp2(0.5 * f64::from(power)), small_jumps)?;
+                Truncated::at_any_threshold(exact.clone(), threshold, SmallJumps::Diffusion)?;
             let jumps = truncated.approximation().jumps().intensity() * longest;
             Error::check_limit("jumps expected on a path", jumps, MOST_EVENTS)?;
             if times.iter().all(|&time| price_error(exact, &truncated, time) <= tolerance) {
                 break;
             }
-            if (power, small_jumps) == last {
+            if power == *THRESHOLDS.start() {
                 return Err(Error::NoThreshold);
             }
         }
@@ -76,12 +74,12 @@ fn price_error(
     second: &impl CharacteristicFunction,
     time: f64,
 ) -> f64 {
-    // The trapezoid rule in `asinh(2u)`, which reaches past u = 1e8.
+    // The trapezoid rule in `asinh(2u)`, which reaches past u = 1e14.
     const STEP: f64 = 0.25;
     let term = |node: i32| {
         let position = STEP * (f64::from(node) + 0.5);
         let u = Complex64::new(0.5 * libm::sinh(position), -0.5);
         (first.cf(u, time) - second.cf(u, time)).norm_sqr().sqrt() / libm::cosh(position)
     };
-    (0..80).map(term).sum::<f64>() * 2.0 * STEP / PI
+    (0..136).map(term).sum::<f64>() * 2.0 * STEP / PI
 }
