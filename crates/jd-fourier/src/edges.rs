@@ -25,46 +25,57 @@ pub(crate) fn inward_move(parameter: &Parameter) -> Option<f64> {
 /// The equal mixture of two laws.
 pub(crate) struct Mixture<'a>(pub(crate) [&'a dyn CharacteristicFunction; 2]);
 
-/// `model` with each parameter moved away from its edge, as far as the model allows.
-pub(crate) fn moved_inwards<M: ParameterGradient>(model: &M) -> Result<M, jd_core::Error> {
-    let mut moved = model.with_values(&model.values())?;
-    for parameter in model.parameters() {
-        if let Some(change) = inward_move(&parameter) {
+/// `model` with the parameters at `places` moved away from their edges, as far as the model allows.
+pub(crate) fn moved_inwards<M: ParameterGradient>(
+    model: &M,
+    places: &[usize],
+) -> Result<M, jd_core::Error> {
+    let (mut moved, parameters) = (model.with_values(&model.values())?, model.parameters());
+    for parameter in places.iter().map(|&place| &parameters[place]) {
+        if let Some(change) = inward_move(parameter) {
             moved = moved.with_value(parameter.name(), parameter.value() + change).unwrap_or(moved);
         }
     }
     Ok(moved)
 }
 
-/// Two nearby models with their weights in a derivative.
-pub(crate) type Stencil<'a> = [(&'a dyn CharacteristicFunction, f64); 2];
+/// A parameter on an edge: its place, and two nearby models with their weights in a derivative.
+pub(crate) struct Edge<'a> {
+    pub(crate) place: usize,
+    pub(crate) stencil: [(&'a dyn CharacteristicFunction, f64); 2],
+}
 
 impl Mixture<'_> {
-    /// Adds the mixture's exponent to `sums`, and writes a row to `gradient` for each stencil: the derivative of the
-    /// first law's transform over the mixture's transform. The logarithm's own derivative may overflow.
+    /// Adds the mixture's exponent to `sums`, and writes a row to `gradient` for each edge: the derivative of the
+    /// first law's transform over the mixture's transform. `own` is the first law's exponent, and `slopes` has a row
+    /// of its derivatives for every parameter. Where one of those overflows, a difference of transforms stands in.
     pub(crate) fn differentiate(
         &self,
-        stencils: &[Stencil<'_>],
+        edges: &[Edge<'_>],
+        (own, slopes): (&[Complex64], &[Complex64]),
         u: &[Complex64],
         maturity: f64,
         sums: &mut [Complex64],
         gradient: &mut [Complex64],
     ) {
-        let [own, moved] = self.0.map(|model| exponents(model, u, maturity));
+        let moved = exponents(self.0[1], u, maturity);
         let mixed: Vec<_> =
             own.iter().zip(moved).map(|(&own, moved)| log_mean(own, moved)).collect();
         sums.iter_mut().zip(&mixed).for_each(|(sum, exponent)| *sum += exponent);
-        let shares = |exponents: Vec<Complex64>| -> Vec<Complex64> {
-            exponents.iter().zip(&mixed).map(|(&exponent, &mixed)| ratio(exponent, mixed)).collect()
-        };
-        let here = shares(own);
-        gradient.fill(Complex64::ZERO);
-        for (row, stencil) in gradient.chunks_exact_mut(u.len().max(1)).zip(stencils) {
-            for &(model, weight) in stencil {
-                let there = shares(exponents(model, u, maturity));
-                for ((derivative, there), here) in row.iter_mut().zip(there).zip(&here) {
-                    *derivative += (there - here) * weight;
-                }
+        let here: Vec<_> = own.iter().zip(&mixed).map(|(&own, &mixed)| ratio(own, mixed)).collect();
+        for (row, edge) in gradient.chunks_exact_mut(u.len().max(1)).zip(edges) {
+            for (node, derivative) in row.iter_mut().enumerate() {
+                let slope = slopes[edge.place * u.len() + node];
+                *derivative = if slope.norm_sqr().is_finite() {
+                    slope * here[node]
+                } else {
+                    let there = |model: &dyn CharacteristicFunction| {
+                        ratio(model.log_cf(u[node], maturity), mixed[node])
+                    };
+                    (edge.stencil.iter())
+                        .map(|&(model, weight)| (there(model) - here[node]) * weight)
+                        .sum()
+                };
             }
         }
     }

@@ -1,12 +1,13 @@
 //! Prices with their derivatives.
 
-use jd_core::{
-    CharacteristicFunction, Complex64, Expiry, OptionPrices, OptionType, ParameterGradient,
-};
+use jd_core::{Complex64, Expiry, OptionPrices, OptionType, ParameterGradient};
 
-use crate::edges::{self, Mixture, Stencil};
+use crate::edges::{self, Edge, Mixture};
 use crate::law::Derivatives;
-use crate::{Error, Pricer};
+use crate::{Error, Method, Pricer};
+
+/// A law is quiet below this volatility.
+const QUIET: f64 = 0.01;
 
 /// Prices at several strikes, with their derivatives with respect to the model's parameters.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,6 +38,12 @@ impl PriceGradients {
     }
 }
 
+/// The derivatives of each strike's time value by the parameter at `place`.
+struct Column {
+    place: usize,
+    derivatives: Vec<f64>,
+}
+
 impl Pricer {
     /// The prices with their derivatives with respect to the model's parameters.
     ///
@@ -55,11 +62,20 @@ impl Pricer {
         model: &impl ParameterGradient,
         expiry: &Expiry,
     ) -> Result<PriceGradients, Error> {
-        let is_on_edge = model
+        let is_on_edge: Vec<_> = model
             .parameters()
             .iter()
             .map(|parameter| edges::inward_move(parameter).is_some())
             .collect();
+        // A derivative's error is about the price's over the volatility, so a quiet law needs finer prices.
+        let variance = -8.0 * model.log_cf(Complex64::new(0.0, -0.5), expiry.maturity()).re;
+        if self.method == Method::Auto
+            && variance < QUIET.powi(2) * expiry.maturity()
+            && let Ok(fine) =
+                self.for_derivatives().gradients(strikes, model, expiry, is_on_edge.clone())
+        {
+            return Ok(fine);
+        }
         self.gradients(strikes, model, expiry, is_on_edge)
     }
 
@@ -87,22 +103,25 @@ impl Pricer {
             is_on_edge[place % parameters] = true;
         }
         let places: Vec<_> = (0..parameters).filter(|&place| is_on_edge[place]).collect();
-        let at_edges = if places.is_empty() {
-            Some(Vec::new())
-        } else {
-            self.at_edges(strikes, model, expiry, &places)
-        };
-        let mut gradients = match prices.filter(|_| at_edges.is_some()) {
+        let mut mended = self.at_edges(strikes, model, expiry, &places).unwrap_or_default();
+        if mended.is_empty() && places.len() > 1 {
+            // One hard parameter need not spoil the others.
+            let alone =
+                places.chunks(1).filter_map(|one| self.at_edges(strikes, model, expiry, one));
+            mended = alone.flatten().collect();
+        }
+        let mut gradients = match prices.filter(|_| mended.len() == places.len()) {
             Some(prices) => {
                 rows.iter_mut().for_each(|derivative| *derivative *= expiry.discounted_forward());
                 PriceGradients { prices, parameters, calls: rows.clone(), puts: rows }
             }
             None => self.difference_prices(strikes, model, expiry)?,
         };
-        for (entry, derivative) in at_edges.into_iter().flatten().enumerate() {
-            let place = entry / places.len() * parameters + places[entry % places.len()];
-            gradients.calls[place] = derivative * expiry.discounted_forward();
-            gradients.puts[place] = gradients.calls[place];
+        for Column { place, derivatives } in mended {
+            for (entry, derivative) in (place..).step_by(parameters).zip(derivatives) {
+                gradients.calls[entry] = derivative * expiry.discounted_forward();
+                gradients.puts[entry] = gradients.calls[entry];
+            }
         }
         let finite = gradients.calls.iter().all(|derivative| derivative.is_finite());
         if finite { Ok(gradients) } else { Err(Error::NoGradient { maturity }) }
@@ -115,8 +134,11 @@ impl Pricer {
         model: &M,
         expiry: &Expiry,
         places: &[usize],
-    ) -> Option<Vec<f64>> {
-        let (maturity, moved) = (expiry.maturity(), edges::moved_inwards(model).ok()?);
+    ) -> Option<Vec<Column>> {
+        if places.is_empty() {
+            return None;
+        }
+        let (maturity, moved) = (expiry.maturity(), edges::moved_inwards(model, places).ok()?);
         if model.discount_adjustment(maturity).or(moved.discount_adjustment(maturity)).is_some() {
             return None;
         }
@@ -124,16 +146,19 @@ impl Pricer {
             .iter()
             .map(|&place| model.difference_stencil(place).ok())
             .collect::<Option<_>>()?;
-        let stencils: Vec<Stencil<'_>> = (nearby.iter())
-            .map(|pair| {
-                pair.each_ref()
-                    .map(|(model, weight)| (model as &dyn CharacteristicFunction, *weight))
+        let edges: Vec<_> = (places.iter().zip(&nearby))
+            .map(|(&place, pair)| Edge {
+                place,
+                stencil: pair.each_ref().map(|(model, weight)| (model as _, *weight)),
             })
             .collect();
-        let mixture = Mixture([model, &moved]);
+        let (mixture, parameters) = (Mixture([model, &moved]), model.parameters().len());
         let differentiate =
             |u: &[Complex64], sums: &mut [Complex64], gradient: &mut [Complex64]| {
-                mixture.differentiate(&stencils, u, maturity, sums, gradient);
+                let mut own = vec![Complex64::ZERO; u.len()];
+                let mut slopes = vec![Complex64::ZERO; u.len() * parameters];
+                model.add_log_cf_and_gradient(u, maturity, &mut own, &mut slopes)?;
+                mixture.differentiate(&edges, (&own, &slopes), u, maturity, sums, gradient);
                 Ok(())
             };
         let mut rows = vec![0.0; strikes.len() * places.len()];
@@ -143,7 +168,11 @@ impl Pricer {
             rows: &mut rows,
         };
         self.differentiate(strikes, &mixture, expiry, &mut derivatives).ok()??;
-        rows.iter().all(|derivative| derivative.is_finite()).then_some(rows)
+        let columns = places.iter().enumerate().map(|(column, &place)| Column {
+            place,
+            derivatives: rows.iter().skip(column).step_by(places.len()).copied().collect(),
+        });
+        rows.iter().all(|derivative| derivative.is_finite()).then(|| columns.collect())
     }
 
     fn difference_prices(

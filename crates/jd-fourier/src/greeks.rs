@@ -5,7 +5,7 @@ use jd_core::{
     OptionType, Parameter, ParameterGradient, Parameters,
 };
 
-use crate::{Error, Method, Pricer};
+use crate::{Error, Pricer};
 
 /// The plain derivatives of one option's price: per unit of each input, and per year.
 #[derive(Clone, Debug, PartialEq)]
@@ -90,8 +90,7 @@ impl Pricer {
         market: &Market,
     ) -> Result<OptionGreeks, Error> {
         let (expiry, spot) = (market.expiry(maturity)?, market.spot());
-        let mut pricer =
-            self.fresh().with_method(Method::Contour).with_relative_tolerance(1e-10)?;
+        let mut pricer = self.for_derivatives();
         let by_parameters = pricer.price_gradients(&[strike], model, &expiry)?;
         let later = Later { model: model.after(0.0)?, elapsed: 0.0, maturity };
         let by_time = pricer.gradients(&[strike], &later, &expiry, vec![false])?;

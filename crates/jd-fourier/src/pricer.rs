@@ -35,7 +35,7 @@ use crate::{Distribution, Error, Method, fft};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Pricer {
-    method: Method,
+    pub(crate) method: Method,
     tolerance: f64,
     relative_tolerance: Option<f64>,
     cos: Cos,
@@ -132,12 +132,12 @@ impl Pricer {
         Distribution::new(model, expiry, Target { absolute: self.tolerance, ..self.target(expiry) })
     }
 
-    /// The same settings, without the buffers.
-    pub(crate) fn fresh(&self) -> Self {
+    /// The same tolerance, by the contour and to ten digits of each time value.
+    pub(crate) fn for_derivatives(&self) -> Self {
         Self {
-            method: self.method.clone(),
+            method: Method::Contour,
             tolerance: self.tolerance,
-            relative_tolerance: self.relative_tolerance,
+            relative_tolerance: Some(1e-10),
             ..Self::default()
         }
     }

@@ -22,7 +22,7 @@ pub(super) fn one(dice: &mut Dice) -> Case {
     // The step is small beside the value, and for a value of 0 beside the law's own width.
     let (value, mut fine) = (parameter.value(), Pricer::default().with_tolerance(1e-12)?);
     let step =
-        if value == 0.0 { 1e-4 * deviation.powi(2) / maturity.max(1.0) } else { -1e-3 * value };
+        if value == 0.0 { 1e-4 * deviation.powi(2) / maturity.max(1.0) } else { -2e-4 * value };
     let step =
         if model.with_value(parameter.name(), value + 4.0 * step).is_ok() { step } else { -step };
     let mut smiles = Vec::new();
