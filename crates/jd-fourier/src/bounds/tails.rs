@@ -4,6 +4,7 @@
 //! any `s ≥ 1`, and the put below `M(−s) e^((1+s)k) min(1, 1/es)` for any `s ≥ 0`. Every order gives a
 //! valid bound, so a coarse search for the best one is enough.
 
+use std::array::from_fn;
 use std::f64::consts::{E, LN_2};
 
 use jd_math::simd::LANES;
@@ -25,6 +26,8 @@ pub(crate) fn log_gain(s: f64) -> f64 {
 
 /// The highest order tried, as a share of the last finite one.
 const NEAR_EDGE: f64 = 0.98;
+/// The orders tried at once, as shares of the highest.
+const SHARES: [f64; LANES] = [1.0, 0.94, 0.85, 0.74, 0.62, 0.5, 0.39, 0.3];
 
 /// Orders `s` near the best one on one side, each with `ln M(±s) − ln budget`.
 pub(crate) struct Tail {
@@ -36,24 +39,33 @@ impl Tail {
     /// The left and the right one.
     pub(crate) fn both(law: &Law<'_>, deviation: f64, depth: f64) -> [Self; 2] {
         let gaussian_order = (2.0 * depth).sqrt() / deviation + 1.0;
-        [(-1.0, -law.moments.lower()), (1.0, law.moments.upper())].map(|(direction, room)| {
-            Self::probe(law, direction, gaussian_order.min(NEAR_EDGE * room), depth)
+        let [left, right] = [-law.moments.lower(), law.moments.upper()]
+            .map(|room| gaussian_order.min(NEAR_EDGE * room));
+        // One batch for both sides takes little longer than one for each.
+        let orders: [f64; 2 * LANES] =
+            from_fn(|lane| SHARES[lane % LANES] * if lane < LANES { -left } else { right });
+        let moments = law.log_moments(orders);
+        [(0, -1.0), (LANES, 1.0)].map(|(first, direction)| {
+            let tail = Self {
+                orders: from_fn(|lane| orders[first + lane].abs()),
+                costs: from_fn(|lane| moments[first + lane] + depth),
+            };
+            tail.lowered(law, direction, depth)
         })
     }
 
-    fn probe(law: &Law<'_>, direction: f64, mut top: f64, depth: f64) -> Self {
-        const SHARES: [f64; LANES] = [1.0, 0.94, 0.85, 0.74, 0.62, 0.5, 0.39, 0.3];
+    /// Looks lower while the lowest order is the best so far: cost / order has one minimum.
+    fn lowered(mut self, law: &Law<'_>, direction: f64, depth: f64) -> Self {
         loop {
-            let orders = SHARES.map(|share| share * top);
-            let costs =
-                law.log_moments(orders.map(|order| direction * order)).map(|moment| moment + depth);
-            // cost / order has one minimum: look lower while the lowest order is the best so far.
-            let [.., second, lowest] =
-                std::array::from_fn::<_, LANES, _>(|lane| costs[lane] / orders[lane]);
-            if second < lowest || top < 1e-9 {
-                return Self { orders, costs };
+            let [second, lowest] =
+                [LANES - 2, LANES - 1].map(|lane| self.costs[lane] / self.orders[lane]);
+            if second < lowest || self.orders[0] < 1e-9 {
+                return self;
             }
-            top = orders[LANES - 2];
+            self.orders = SHARES.map(|share| share * self.orders[LANES - 2]);
+            self.costs = law
+                .log_moments(self.orders.map(|order| direction * order))
+                .map(|moment| moment + depth);
         }
     }
 

@@ -108,17 +108,20 @@ impl Series {
     }
 }
 
-/// `Re Σ coefficients[j] x^j`, for an even number of them. The even and the odd powers run side by side,
-/// which hides the latency of each.
+/// `Re Σ coefficients[j] x^j`, for a multiple of four of them. The blocks of four do not wait for each other,
+/// which hides their latency.
 #[inline(always)]
 fn polynomial<V: Vector>(coefficients: &[Complex64], x: Complex<V>) -> V {
-    let (square, mut chains) = (x * x, [x.splat(0.0); 2]);
-    for pair in coefficients.as_chunks::<2>().0.iter().rev() {
-        for (chain, next) in chains.iter_mut().zip(pair) {
-            *chain = chain.mul_add(square, Complex::new(x.re.splat(next.re), x.re.splat(next.im)));
+    let square = x * x;
+    let (fourth, mut sum) = (square * square, x.splat(0.0));
+    for [lower @ .., highest] in coefficients.as_chunks::<4>().0.iter().rev() {
+        let mut block = Complex::new(x.re.splat(highest.re), x.re.splat(highest.im));
+        for next in lower.iter().rev() {
+            block = block.mul_add(x, Complex::new(x.re.splat(next.re), x.re.splat(next.im)));
         }
+        sum = sum.mul_add(fourth, block);
     }
-    chains[1].mul_add(x, chains[0]).re
+    sum.re
 }
 
 /// The factor that the copies of one pole's residue add up to: `1 / (e^x − 1)` for a call, and that plus 1
