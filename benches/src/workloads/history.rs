@@ -17,21 +17,27 @@ const RATE: f64 = 0.03;
 
 pub(super) const MERTON_START: [f64; 4] = [0.2, 10.0, 0.0, 0.02];
 
-pub(super) fn returns(days: usize) -> Outcome<Returns> {
+/// So many runs of 5,000 daily returns, end to end.
+pub(super) fn returns(runs: u32) -> Outcome<Returns> {
     let truth = ModelFile::from_argument(
         "merton:sigma=0.15,jump_intensity=25,jump_mean=-0.01,jump_vol=0.025,drift=0.08",
     )?;
-    let dates = Schedule::evenly(days, days as f64 / 252.0)?;
-    let paths = Simulator::default().with_paths(2).paths(
+    let dates = Schedule::evenly(5000, 5000.0 / 252.0)?;
+    let paths = Simulator::default().with_paths(u64::from(runs) + 1).paths(
         &dates,
         &truth.real_world()?,
         &Market::new(1.0)?,
     )?;
-    Ok(Returns::from_prices(&[vec![1.0], paths.row(0).to_vec()].concat(), 252.0)?)
+    let mut log_returns = Vec::new();
+    for run in 0..runs as usize {
+        let prices = [vec![1.0], paths.row(run).to_vec()].concat();
+        log_returns.extend(Returns::from_prices(&prices, 252.0)?.log_returns());
+    }
+    Ok(Returns::new(&log_returns, 252.0)?)
 }
 
 pub(super) fn merton(peers: Option<&Peers>) -> Outcome<Table> {
-    let (returns, start) = (returns(5000)?, Merton::default().with_values(&MERTON_START)?);
+    let (returns, start) = (returns(1)?, Merton::default().with_values(&MERTON_START)?);
 
     let mut table = Table::default();
     let best = Estimator::default().with_starts(50).fit(&start, &returns)?.log_likelihood();

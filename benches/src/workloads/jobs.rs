@@ -67,10 +67,8 @@ pub(super) fn aggregate(size: u32) -> Outcome<Job> {
 }
 
 pub(super) fn estimate(size: u32) -> Outcome<Job> {
-    let (returns, start) = (
-        history::returns(5000 * size as usize)?,
-        Merton::default().with_values(&history::MERTON_START)?,
-    );
+    let (returns, start) =
+        (history::returns(size)?, Merton::default().with_values(&history::MERTON_START)?);
     job(move || Estimator::default().fit(&start, &returns))
 }
 
