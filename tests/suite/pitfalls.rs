@@ -1,7 +1,10 @@
 //! Small inputs on which similar libraries fail.
 
 use jd_calib::{Calibrator, ParameterStatus, Quote, Surface, Warning};
-use jd_core::{CharacteristicFunction, Curve, Error, Heston, OptionType, Parameters, implied_vol};
+use jd_core::{
+    CharacteristicFunction, CompoundPoisson, Contagion, Curve, Error, Heston, JumpDiffusion,
+    NormalJump, OptionType, Parameters, RegimeSwitching, implied_vol,
+};
 use jd_fourier::{Fft, FftForm, Method, Pricer};
 
 use crate::support::{assert_near, expiry, model, own_quotes, price, template};
@@ -190,5 +193,58 @@ fn one_expiry_with_prices_over_twelve_orders_of_magnitude() {
             found.status() != ParameterStatus::Free,
             [*bounds.start(), *bounds.end()].contains(&found.value())
         );
+    }
+}
+
+/// The contour cannot bend, and its first grid passes its test by chance.
+#[test]
+fn a_faint_ripple_under_contagious_jumps() {
+    let jumps = |intensity, mean, vol| {
+        CompoundPoisson::new(intensity, NormalJump::new(mean, vol).unwrap()).unwrap()
+    };
+    let regimes = RegimeSwitching::absorbing([0.049988, 0.149077], 4.650827).unwrap();
+    let contagious = Contagion::new(jumps(42.065949, 0.083117, 0.021253), 0.01815).unwrap();
+    let model = JumpDiffusion::new(
+        JumpDiffusion::new(regimes, contagious),
+        jumps(2.896152, -0.754904, 0.017649),
+    );
+    let expiry = expiry(1.0, 0.0, 0.055838);
+    let strikes: Vec<_> = (0..400).map(|step| (1.9 + 1e-4 * f64::from(step)).exp()).collect();
+    let [contour, line] =
+        [(Method::Contour, 1e-10), (Method::Auto, 1e-14)].map(|(method, tolerance)| {
+            let pricer = Pricer::default().with_method(method).with_tolerance(tolerance).unwrap();
+            pricer
+                .with_relative_tolerance(1e5 * tolerance)
+                .unwrap()
+                .price_strikes(&strikes, &model, &expiry)
+                .unwrap()
+        });
+    for (one, other) in contour.iter().zip(line) {
+        assert_near(
+            one.time_value().value(),
+            other.time_value().value(),
+            one.time_value().error() + other.time_value().error(),
+        );
+    }
+}
+
+/// At a tiny deviation, the last bit of the strike over the forward is most of a price's error.
+#[test]
+fn a_change_of_unit_stays_within_the_stated_errors() {
+    let model = model("black-scholes", &[1e-3]);
+    for method in [Method::Auto, Method::Contour, Method::Series] {
+        let by_unit = |unit: f64| {
+            let mut pricer = Pricer::default()
+                .with_method(method.clone())
+                .with_relative_tolerance(1e-12)
+                .unwrap();
+            let found =
+                pricer.price_strikes(&[1.00004 * unit], &model, &expiry(unit, 0.05, 1e-4)).unwrap();
+            found[0].time_value().scaled(unit.recip())
+        };
+        let one = by_unit(1.0);
+        for other in (2..40).map(|unit| by_unit(f64::from(unit))) {
+            assert_near(other.value(), one.value(), one.error() + other.error());
+        }
     }
 }

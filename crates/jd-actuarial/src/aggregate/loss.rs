@@ -149,10 +149,13 @@ impl AggregateLoss {
                 grid.as_ref().map_or(Reading { value: least, ..Reading::default() }, |grid| {
                     self.0.read_quantile(tail, grid)
                 });
-            // The sum is least at the quantile, so the quantile's own error shows only on the caller's own grid.
+            // The sum is least at the quantile, so the quantile's own error counts only by the mass that it spans. Where the
+            // density ends, that is the whole tail, and two grids may put it on the same node.
             let claims = self.0.model().claims(quantile.value);
-            let misplaced = grid.as_ref().filter(|_| self.0.is_fixed()).map_or(0.0, |grid| {
-                quantile.blur * grid.mass_near(claims, quantile.blur).min(tail)
+            let misplaced = grid.as_ref().map_or(0.0, |grid| {
+                let reach =
+                    if self.0.is_fixed() { quantile.blur } else { quantile.blur.min(grid.step()) };
+                reach * grid.mass_near(claims, reach).min(tail)
             });
             let excess = self.0.read_excess(Weight::One, quantile.value, grid, halvings)?;
             Ok(Reading {

@@ -1,6 +1,6 @@
 //! The grid itself: lattices, its length, and what it loses.
 
-use jd_actuarial::{AggregateModel, Aggregator, ClaimCount, GridMethod, Severity};
+use jd_actuarial::{AggregateModel, Aggregator, ClaimCount, GridMethod, Pareto, Severity};
 use proptest::prelude::*;
 
 use crate::{assert_close, assert_refused, log_uniform, seeded, truncated};
@@ -171,5 +171,21 @@ fn claims_off_the_grid_are_within_their_error_of_the_lattice() {
         for (exact, stray) in exact.into_iter().zip(stray) {
             assert!((exact.value() - stray.value()).abs() <= stray.error(), "{stray} for {exact}");
         }
+    }
+}
+
+/// With at most one claim, the tail mean is the claim's own. Its tail here is far shorter than a step.
+#[test]
+fn a_tail_mean_where_the_density_ends() {
+    let aggregator = Aggregator::default().with_tolerance(1e-2).unwrap();
+    for step in 0..200 {
+        let upper = 1.001 + 0.0003 * f64::from(step);
+        let claim = Pareto::truncated(-1.2, 1.0..=upper).unwrap();
+        let quantile = claim.quantile(0.97).unwrap();
+        let expected =
+            quantile + (claim.mean() - claim.limited_expected_value(quantile).unwrap()) / 0.03;
+        let model = AggregateModel::new(ClaimCount::binomial(1, 1.0 / 3.0).unwrap(), claim.into());
+        let found = aggregator.distribution(&model).unwrap().tail_mean(0.99).unwrap();
+        assert!((found.value() - expected).abs() <= found.error(), "{found:?} for {expected}");
     }
 }

@@ -57,10 +57,10 @@ pub(crate) fn black_time_value(log_strike: f64, deviation: f64) -> Estimate {
         .build_unchecked()
         .calculate::<DefaultSpecialFn>();
     let value = symmetric * libm::exp(0.5 * log_strike);
-    Estimate::new(
-        value,
-        8.0 * f64::EPSILON * value * (1.0 + distance * distance + log_strike.abs()),
-    )
+    let rounding = 8.0 * f64::EPSILON * value * (1.0 + distance * distance + log_strike.abs());
+    // A bound on the derivative by the log strike, which is far above the value if the deviation is small.
+    let slope = (value * (1.5 + (2.0 + distance) / deviation)).min(1.0);
+    Estimate::new(value, rounding + slope * Expiry::LOG_STRIKE_ROUNDING)
 }
 
 /// The derivative of [`black_time_value`] with respect to the deviation.

@@ -6,7 +6,7 @@ use std::fmt;
 use jd_math::special::normal_cdf;
 
 use crate::formulas::black_time_value;
-use crate::{BlackScholes, CharacteristicFunction, Complex64, Estimate, MomentRange};
+use crate::{BlackScholes, CharacteristicFunction, Complex64, Estimate, Expiry, MomentRange};
 
 /// `X = Z + Y`, where `Z` is normal given a discrete variable such as the number of jumps, and the
 /// remainder `Y` is independent of it. See [`CharacteristicFunction::normal_mixture`].
@@ -158,7 +158,8 @@ impl NormalTerm {
         let time_value =
             time_value.scaled(if shifted < 0.0 { cash * libm::exp(-shifted) } else { asset });
         let size = if (log_strike >= 0.0) != (shifted >= 0.0) { asset.max(cash) } else { 0.0 };
-        let rounding = 2.0 * f64::EPSILON * size * self.log_growth.abs();
+        let rounding =
+            size * (2.0 * f64::EPSILON * self.log_growth.abs() + Expiry::LOG_STRIKE_ROUNDING);
         Estimate::new(
             time_value.value() - size * libm::expm1(-shifted.abs()),
             time_value.error() + rounding,

@@ -18,6 +18,10 @@ pub struct Expiry {
 }
 
 impl Expiry {
+    /// What the rounding of the forward and of the division does to a [`Self::log_strike`].
+    #[doc(hidden)]
+    pub const LOG_STRIKE_ROUNDING: f64 = 2.0 * f64::EPSILON;
+
     /// An expiry `maturity` years ahead with this forward price, and a discount factor of 1.
     ///
     /// # Errors

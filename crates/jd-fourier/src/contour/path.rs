@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use jd_core::{Complex64, Quantity};
+use jd_core::{Complex64, Expiry, Quantity};
 use jd_math::simd::{Complex, LANES, Real, exp_in_place, ln_in_place};
 
 use super::saddle::Saddle;
@@ -59,6 +59,12 @@ impl Path {
         self.saddle.kernel(z)
     }
 
+    /// A price answers for the rounding of its log strike. A tail or a density is that of the point as rounded,
+    /// since near an atom no bound would hold.
+    pub(super) fn strike_rounding(&self) -> f64 {
+        if self.saddle.quantity == Quantity::TimeValue { Expiry::LOG_STRIKE_ROUNDING } else { 0.0 }
+    }
+
     /// The exponent of the integrand's numerator, relative to its height at the saddle.
     #[inline(always)]
     pub(super) fn exponent<R: Real>(&self, z: Complex<R>, log_cf: Complex<R>) -> Complex<R> {
@@ -109,6 +115,8 @@ pub(super) struct Plan {
     pub(super) truncation: f64,
     /// The nodes that should meet the aim.
     pub(super) nodes: f64,
+    /// Whether that is a guess, with no neighbouring paths to support it.
+    pub(super) is_guess: bool,
 }
 
 impl Plan {
@@ -154,7 +162,9 @@ impl Plan {
         let nodes = |growth: f64, turn: f64| {
             end * (growth - log_aim) / (super::trapezoid::LOWEST_TESTED * PI * turn)
         };
-        let plan = |nodes: f64| Some(Self { path, end, truncation: libm::exp(rest), nodes });
+        let plan = |nodes: f64| {
+            Some(Self { path, end, truncation: libm::exp(rest), nodes, is_guess: room == 0.0 })
+        };
         if room == 0.0 {
             return plan(nodes(0.0, WIDEST_TURN).min(most_nodes));
         }

@@ -46,7 +46,8 @@ impl Trapezoid {
     /// The rule's error is the integrand's spectrum at the sampling frequency. It is estimated by
     /// the largest of eight values at just under half that frequency. The usual test, the change
     /// on halving the step, is only one of them: rare jumps of nearly one size add a faint, fast
-    /// ripple that can make a single value small by chance.
+    /// ripple that can make a single value small by chance. A guessed step may miss such a ripple
+    /// altogether, so there two grids in a row must pass.
     pub(super) fn integrate(
         &mut self,
         law: &Law<'_>,
@@ -63,14 +64,17 @@ impl Trapezoid {
         self.terms[0] *= 0.5;
         self.samples.clear();
         self.samples.extend(self.terms.iter().map(|term| term.im));
+        let mut needs_confirming = plan.is_guess;
         loop {
             let rounding = f64::EPSILON * step * noise;
             let aliasing = SAFETY * step * simd::run(HighFrequencies(&self.samples));
-            if aliasing <= 0.5 * aim + rounding || 2 * count > most_nodes || !rounding.is_finite() {
+            let passes = aliasing <= 0.5 * aim + rounding;
+            if (passes && !needs_confirming) || 2 * count > most_nodes || !rounding.is_finite() {
                 self.weight = step * saddle.integral_size();
                 let sum: f64 = self.samples.iter().rev().sum();
                 return Estimate::new(step * sum, aliasing + rounding + plan.truncation);
             }
+            needs_confirming &= !passes;
             noise += self.extend(law, &plan.path, Grid { first: 0.5 * step, step, count });
             self.samples.resize(2 * count, 0.0);
             for index in (0..count).rev() {
@@ -89,7 +93,8 @@ impl Trapezoid {
         let (frequencies, terms) = (&mut self.frequencies[start..], &mut self.terms[start..]);
         simd::run(Place { path, grid, frequencies, factors: terms });
         law.evaluate(frequencies, &mut self.exponents);
-        simd::run(Weigh { path, frequencies, exponents: &self.exponents, terms })
+        let strike_rounding = path.strike_rounding() / f64::EPSILON;
+        simd::run(Weigh { path, frequencies, exponents: &self.exponents, terms, strike_rounding })
     }
 
     /// Differentiates the last integral under the integral sign, on the same nodes.
@@ -143,6 +148,8 @@ struct Weigh<'a> {
     frequencies: &'a [Complex64],
     exponents: &'a [Complex64],
     terms: &'a mut [Complex64],
+    /// The error of the log strike, in units of epsilon.
+    strike_rounding: f64,
 }
 
 impl Kernel for Weigh<'_> {
@@ -154,12 +161,13 @@ impl Kernel for Weigh<'_> {
         let inputs = self.frequencies.chunks_exact(LANES).zip(self.exponents.chunks_exact(LANES));
         for ((frequencies, exponents), terms) in inputs.zip(self.terms.chunks_exact_mut(LANES)) {
             let log_cf = Complex::load(zero, exponents);
-            let exponent = self.path.exponent(Complex::load(zero, frequencies).times_i(), log_cf);
+            let z = Complex::load(zero, frequencies).times_i();
+            let exponent = self.path.exponent(z, log_cf);
             let term = Complex::load(zero, terms) * exponent.exp();
             term.store(terms);
             // An exponent's absolute rounding is the term's relative rounding.
-            noise = noise
-                + taxicab(term) * ((taxicab(log_cf) + taxicab(exponent - log_cf)) * 4.0 + 16.0);
+            let own = (taxicab(log_cf) + taxicab(exponent - log_cf)) * 4.0 + 16.0;
+            noise = noise + taxicab(term) * (own + taxicab(z) * self.strike_rounding);
         }
         noise.sum()
     }
