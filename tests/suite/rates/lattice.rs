@@ -1,6 +1,7 @@
 //! Bonds on the lattice.
 
-use jd_rates::{Error, RateMethod, RatePricer};
+use jd_core::{OptionType, Schedule};
+use jd_rates::{CouponBond, Error, RateContract, RateMethod, RatePricer};
 use proptest::prelude::*;
 
 use super::{assert_agree, bond, by, model, numbers, rows};
@@ -107,4 +108,26 @@ fn the_range_covers_the_first_days_of_a_fast_reversion() {
             .unwrap();
         assert_near(found[0].price().value(), bond(&model, 0.25), found[0].price().error());
     }
+}
+
+#[test]
+fn jumps_of_one_size_leave_a_comb_under_the_kink() {
+    let model = model("jump-vasicek", &[-0.01, 0.004137, 0.0309, 0.000623, 8.1437, 0.004075, 1e-7]);
+    let (expiry, bond) = (Schedule::new(&[1.538]).unwrap(), CouponBond::zero(2.859).unwrap());
+    for strike in (0..12).map(|step| 0.933 + 0.0005 * f64::from(step)) {
+        let call = RateContract::bond_option(OptionType::Call, strike, &expiry, &bond).unwrap();
+        let found =
+            by(RateMethod::Lattice).with_tolerance(1e-5).unwrap().price(&call, &model).unwrap();
+        assert_agree(found, by(RateMethod::Formula).price(&call, &model).unwrap());
+    }
+}
+
+#[test]
+fn three_lattices_may_agree_by_chance_on_one_bond() {
+    let values =
+        [-0.00999987, 5.863486, 0.00987586, 0.00460584, 2.098846e-6, 0.00109822, 0.0068385];
+    let model = model("jump-vasicek", &values);
+    let pricer = by(RateMethod::Lattice).with_tolerance(1e-5).unwrap();
+    let found = pricer.zero_bonds(&[0.7754916, 2.3573866], &model).unwrap()[0].price();
+    assert_near(found.value(), bond(&model, 0.7754916), found.error());
 }

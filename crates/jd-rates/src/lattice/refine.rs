@@ -11,6 +11,8 @@ const SIZES: [usize; 10] = [40, 60, 90, 135, 200, 300, 450, 680, 1020, 1530];
 const MOST_WORK: f64 = 2.5e9;
 
 const ROUNDING: f64 = 1e-12;
+/// The factor by which two refinements lower an error, at the least.
+const TWO_REFINEMENTS: f64 = 100.0;
 
 /// The results of one lattice.
 pub(super) struct Trial {
@@ -31,7 +33,7 @@ pub(crate) struct Refined<T> {
 ///
 /// The error is twice the sum of the changes still to come, if they go on falling at the same pace, and
 /// from 2 to 20 times the last. A third of the change before that guards against two lattices that agree by
-/// chance.
+/// chance, and the largest such change of any value against three.
 pub(super) fn refine(
     tolerance: f64,
     horizon: f64,
@@ -44,20 +46,24 @@ pub(super) fn refine(
         let Trial { values, unseen, work } = trial(&Lattice { nodes })?;
         runs.push(values);
         let [.., coarse, middle, fine] = &runs[..] else { continue };
+        let scales: Vec<f64> =
+            fine.iter().enumerate().map(|(place, &value)| scale(place, value)).collect();
+        let shared = (0..fine.len())
+            .map(|place| (middle[place] - coarse[place]).abs() / scales[place])
+            .fold(0.0, f64::max)
+            / TWO_REFINEMENTS;
         let estimate = |place: usize| {
+            let shared = if scales[place].is_finite() { shared * scales[place] } else { 0.0 };
             let (last, earlier) =
                 ((fine[place] - middle[place]).abs(), (middle[place] - coarse[place]).abs());
             let rest = last * (2.0 * last / (earlier - last).max(1e-300)).clamp(2.0, 20.0);
             Estimate::new(
                 fine[place],
-                unseen + rest + earlier / 3.0 + ROUNDING * fine[place].abs().max(1.0),
+                unseen + rest + (earlier / 3.0).max(shared) + ROUNDING * fine[place].abs().max(1.0),
             )
         };
         let result: Vec<Estimate> = (0..fine.len()).map(estimate).collect();
-        let errors = result
-            .iter()
-            .enumerate()
-            .map(|(place, found)| found.error() / scale(place, found.value()));
+        let errors = result.iter().zip(&scales).map(|(found, scale)| found.error() / scale);
         let reached =
             errors.fold(
                 0.0,
