@@ -192,3 +192,21 @@ fn quantiles_invert_the_tails_and_land_on_atoms() {
         );
     }
 }
+
+/// With no variance of the variance, a rise in v0 adds to the total variance, as Black's variance does.
+#[test]
+fn the_derivative_by_a_variance_of_zero_under_large_jumps() {
+    let values = [0.0, 0.00724, 0.29057, 0.0, -0.894, 4.9367, 0.41318, 0.04222];
+    let (maturity, strikes) = (0.0168876, [0.86767, 1.32598, 0.77115]);
+    let (bates, expiry) = (crate::support::model("bates", &values), expiry(1.0, 0.0, maturity));
+    let found = Pricer::default().price_gradients(&strikes, &bates, &expiry).unwrap();
+    let mut series = Pricer::default().with_method(Method::Series);
+    let [start, one, two] = [0.0, 1e-7, 2e-7].map(|v0| {
+        series.price_strikes(&strikes, &bates.with_value("v0", v0).unwrap(), &expiry).unwrap()
+    });
+    for (strike, gradient) in found.gradients(OptionType::Put).enumerate() {
+        let [start, one, two] =
+            [&start, &one, &two].map(|smile| smile[strike].time_value().value());
+        assert_near(gradient[0], (4.0 * one - 3.0 * start - two) / 2e-7, 1e-7);
+    }
+}

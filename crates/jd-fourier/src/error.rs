@@ -71,8 +71,8 @@ pub enum Error {
         reached: f64,
     },
 
-    /// A derivative of a price is infinite or cannot be computed in double precision.
-    #[error("the prices at maturity {} have no finite gradient", Readable(*maturity))]
+    /// A derivative of a price is infinite, or cannot be computed in double precision and in seconds.
+    #[error("cannot differentiate the prices at maturity {}; check the model for extreme values", Readable(*maturity))]
     #[non_exhaustive]
     NoGradient {
         /// The maturity.

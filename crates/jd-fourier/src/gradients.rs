@@ -8,6 +8,8 @@ use crate::{Error, Method, Pricer};
 
 /// A law is quiet below this volatility.
 const QUIET: f64 = 0.01;
+/// The most values of the transform to spend on the derivatives at one strike: some seconds.
+const MOST_WORK: u64 = 1 << 26;
 
 /// Prices at several strikes, with their derivatives with respect to the model's parameters.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,7 +57,7 @@ impl Pricer {
     /// their size, even by a rate of jumps that is 0.
     ///
     /// # Errors
-    /// As [`Self::price_strikes`], and [`Error::NoGradient`] if a derivative is not finite.
+    /// As [`Self::price_strikes`], and [`Error::NoGradient`] if a derivative is not finite or would take minutes.
     pub fn price_gradients(
         &mut self,
         strikes: &[f64],
@@ -103,6 +105,11 @@ impl Pricer {
             is_on_edge[place % parameters] = true;
         }
         let places: Vec<_> = (0..parameters).filter(|&place| is_on_edge[place]).collect();
+        // An edge or a difference takes about two more prices for each parameter.
+        let repeats = 2 * if prices.is_some() { places.len() } else { parameters };
+        if self.contour.work * repeats as u64 > MOST_WORK * strikes.len() as u64 {
+            return Err(Error::NoGradient { maturity });
+        }
         let mut mended = self.at_edges(strikes, model, expiry, &places).unwrap_or_default();
         if mended.is_empty() && places.len() > 1 {
             // One hard parameter need not spoil the others.
@@ -167,7 +174,10 @@ impl Pricer {
             parameters: places.len(),
             rows: &mut rows,
         };
-        self.differentiate(strikes, &mixture, expiry, &mut derivatives).ok()??;
+        // The mixture shows little of a hidden part, so it gets a finer tolerance if that is within reach.
+        let fine = self.finer().differentiate(strikes, &mixture, expiry, &mut derivatives);
+        fine.or_else(|_| self.differentiate(strikes, &mixture, expiry, &mut derivatives))
+            .ok()??;
         let columns = places.iter().enumerate().map(|(column, &place)| Column {
             place,
             derivatives: rows.iter().skip(column).step_by(places.len()).copied().collect(),

@@ -40,7 +40,7 @@ pub struct Pricer {
     relative_tolerance: Option<f64>,
     cos: Cos,
     damped: Damped,
-    contour: Contour,
+    pub(crate) contour: Contour,
     log_strikes: Vec<f64>,
     time_values: Vec<Estimate>,
 }
@@ -142,6 +142,16 @@ impl Pricer {
         }
     }
 
+    /// The same method, to a hundredth of the tolerance.
+    pub(crate) fn finer(&self) -> Self {
+        Self {
+            method: self.method.clone(),
+            tolerance: (0.01 * self.tolerance).max(1e-14),
+            relative_tolerance: self.relative_tolerance.or(Some(self.tolerance.sqrt())),
+            ..Self::default()
+        }
+    }
+
     /// Prices by a transform, and writes the derivatives of the time values. `None` if the method cannot.
     pub(crate) fn differentiate(
         &mut self,
@@ -207,6 +217,7 @@ impl Pricer {
         expiry.log_strikes(strikes, &mut self.log_strikes)?;
         self.time_values.clear();
         self.time_values.resize(strikes.len(), unknown());
+        self.contour.work = 0;
         let law = Law::new(model, expiry.maturity());
         let target = self.target(expiry);
 

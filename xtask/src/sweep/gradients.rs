@@ -40,11 +40,15 @@ pub(super) fn one(dice: &mut Dice) -> Case {
                 / (2.0 * near as f64 * step)
         };
         let noise = 4.0 * puts.iter().map(Estimate::error).fold(0.0, f64::max) / step.abs();
+        // Two differences far apart give no estimate of their error: the step spans an atom of the law.
+        let change = (slope(2) - slope(1)).abs();
+        let truncation =
+            if change > 0.2 * slope(1).abs() { slope(1).abs() } else { 0.0 } + 2.0 * change;
         let stated = 1e-7 * market.spot() + 1e-6 * gradient[*place].abs();
         agree(
             "the derivative",
             Estimate::new(gradient[*place], stated),
-            Estimate::new(slope(1), noise + 2.0 * (slope(2) - slope(1)).abs()),
+            Estimate::new(slope(1), noise + truncation),
         )
     })
 }

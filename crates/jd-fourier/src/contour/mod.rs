@@ -33,6 +33,8 @@ use crate::target::{Target, unknown};
 const USUAL_NODES: usize = 1 << 14;
 const MOST_NODES: usize = 1 << 20;
 const MOST_INTEGRALS: usize = 20_000;
+/// The values of the transform that go into finding a saddle and a path.
+const PLANNING_WORK: u64 = 500;
 
 /// The method's buffers.
 #[derive(Clone, Debug, Default)]
@@ -40,6 +42,8 @@ pub(crate) struct Contour {
     rule: Trapezoid,
     /// Whether the nodes of `rule` are those of the last result.
     differentiable: bool,
+    /// About how many values of the transform it has taken since this was cleared.
+    pub(crate) work: u64,
 }
 
 impl Contour {
@@ -55,7 +59,7 @@ impl Contour {
         if target.is_met_by(best) {
             return best;
         }
-        if let Some(split) = split_by_jumps(law, quantity, log_strike, target)
+        if let Some(split) = self.split_by_jumps(law, quantity, log_strike, target)
             && split.error() < best.error()
         {
             (best, self.differentiable) = (split, false);
@@ -122,6 +126,7 @@ impl Contour {
             }
             let Some(plan) = Plan::choose(law, &saddle, aim, most_nodes) else { return best };
             let integral = self.rule.integrate(law, &saddle, &plan, aim, most_nodes);
+            self.work += PLANNING_WORK + self.rule.nodes() as u64;
             best = saddle.result(integral);
             if target.is_met_by(best) {
                 return best;
@@ -129,37 +134,40 @@ impl Contour {
             (guess, last_aim) = (0.1 * best.value(), aim);
         }
     }
-}
 
-/// Conditions on the number of jumps. Each conditional law is smooth and has one drift, so its
-/// contour can bend freely where that of the whole law cannot.
-fn split_by_jumps(
-    law: &Law<'_>,
-    quantity: Quantity,
-    log_strike: f64,
-    target: Target,
-) -> Option<Estimate> {
-    const FIRST_TAIL: f64 = 1e-24;
-    let mut contour = Contour::default();
-    let each = Target { absolute: 0.25 * target.absolute, relative: 0.25 * target.relative };
-    let mut sum = |tail: f64| {
-        let mixture = law.model.normal_mixture(law.maturity, tail)?;
-        (mixture.integral_count() <= MOST_INTEGRALS).then(|| {
-            let Ok(sum) =
-                mixture.evaluate::<Infallible>(quantity, log_strike, |part, log_strike| {
-                    Ok(contour.integral(
-                        &Law::new(part, law.maturity),
-                        quantity,
-                        log_strike,
-                        each,
-                        USUAL_NODES,
-                    ))
-                });
-            sum
-        })
-    };
-    let first = sum(FIRST_TAIL)?;
-    // A tiny price may rest on counts that the first sum left out.
-    let tail = 0.25 * target.allowed(first.value());
-    Some(if tail < FIRST_TAIL { sum(tail).unwrap_or(first) } else { first })
+    /// Conditions on the number of jumps. Each conditional law is smooth and has one drift, so its
+    /// contour can bend freely where that of the whole law cannot.
+    fn split_by_jumps(
+        &mut self,
+        law: &Law<'_>,
+        quantity: Quantity,
+        log_strike: f64,
+        target: Target,
+    ) -> Option<Estimate> {
+        const FIRST_TAIL: f64 = 1e-24;
+        let mut contour = Contour::default();
+        let each = Target { absolute: 0.25 * target.absolute, relative: 0.25 * target.relative };
+        let mut sum = |tail: f64| {
+            let mixture = law.model.normal_mixture(law.maturity, tail)?;
+            (mixture.integral_count() <= MOST_INTEGRALS).then(|| {
+                let Ok(sum) =
+                    mixture.evaluate::<Infallible>(quantity, log_strike, |part, log_strike| {
+                        Ok(contour.integral(
+                            &Law::new(part, law.maturity),
+                            quantity,
+                            log_strike,
+                            each,
+                            USUAL_NODES,
+                        ))
+                    });
+                sum
+            })
+        };
+        let first = sum(FIRST_TAIL)?;
+        // A tiny price may rest on counts that the first sum left out.
+        let tail = 0.25 * target.allowed(first.value());
+        let best = if tail < FIRST_TAIL { sum(tail).unwrap_or(first) } else { first };
+        self.work += contour.work;
+        Some(best)
+    }
 }

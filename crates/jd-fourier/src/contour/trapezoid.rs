@@ -41,6 +41,10 @@ impl Trapezoid {
         self.terms.clear();
     }
 
+    pub(super) fn nodes(&self) -> usize {
+        self.terms.len()
+    }
+
     /// The integral in the saddle's unit, to `aim` if `most_nodes` and rounding allow.
     ///
     /// The rule's error is the integrand's spectrum at the sampling frequency. It is estimated by
