@@ -26,8 +26,9 @@ impl Ladder {
         let (severity, shortest) = (&self.model().severity, 0.2 * self.tolerance() * amount);
         let typical =
             if self.has_stray_points() { square / mean } else { mean / severity.survival(0.0) };
-        let mut ripple =
-            if is_rippled && mean > 0.0 { (2.0 * noise).min(0.5 * typical) } else { 0.0 };
+        // In the gap between two numbers of such claims, the far tail of the noise decides a quantile.
+        let reach = if self.has_stray_points() { 2.0 * noise } else { 6.0 * noise + grid.step() };
+        let mut ripple = if is_rippled && mean > 0.0 { reach.min(0.5 * typical) } else { 0.0 };
         if ripple > shortest {
             ripple = ripple.min(0.5 * severity.longest_ripple(claims.min(count.mean()), shortest));
         }

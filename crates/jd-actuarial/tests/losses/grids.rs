@@ -189,3 +189,18 @@ fn a_tail_mean_where_the_density_ends() {
         assert!((found.value() - expected).abs() <= found.error(), "{found:?} for {expected}");
     }
 }
+
+/// The level is just under the probability of at most 37 claims, so the quantile is at the top of their sum.
+#[test]
+fn a_quantile_at_the_edge_of_a_gap() {
+    let (claim, count) =
+        (Pareto::truncated(-2.5, 1.0..=1.008).unwrap(), ClaimCount::binomial(62, 0.4632).unwrap());
+    let [below, up_to] =
+        [36, 37].map(|most| (0..=most).map(|claims| count.probability(claims)).sum::<f64>());
+    let model = AggregateModel::new(count, claim.into());
+    let law = Aggregator::default().with_tolerance(1e-2).unwrap().distribution(&model).unwrap();
+    for share in [1e-2, 1e-3, 1e-4, 1e-5] {
+        let found = law.quantile(up_to - share * (up_to - below)).unwrap();
+        assert!((found.value() - 37.0 * 1.006).abs() <= found.error() + 37.0 * 0.002, "{found:?}");
+    }
+}
