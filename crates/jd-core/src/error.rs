@@ -93,6 +93,19 @@ pub enum Error {
     #[non_exhaustive]
     NoTimeValue,
 
+    /// The finest exercise boundary does not give an American price to its tolerance.
+    #[error(
+        "the American price cannot reach {:.2} of spot (it reached {:.2}); loosen the tolerance",
+        Readable(*tolerance), Readable(*reached)
+    )]
+    #[non_exhaustive]
+    AmericanNotConverged {
+        /// The error allowed, as a fraction of spot.
+        tolerance: f64,
+        /// The error reached, in the same unit.
+        reached: f64,
+    },
+
     /// No discount factor makes a bond worth par, given the yields before it.
     #[error("no discount factor gives a par yield of {} at {} years, after the yields before it", Readable(*coupon), Readable(*maturity))]
     #[non_exhaustive]

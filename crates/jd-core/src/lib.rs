@@ -51,7 +51,7 @@ pub use contract::{Barrier, BarrierKind, EuropeanOption, Frequency, OptionType, 
 pub use domain::Domain;
 pub use error::Error;
 pub use estimate::Estimate;
-pub use formulas::{black_prices, black_vega, implied_vol, series_prices};
+pub use formulas::{AmericanPricer, black_prices, black_vega, implied_vol, series_prices};
 pub use interface::{
     CharacteristicFunction, Cumulants, Diagnostic, Markov, MomentRange, Parameter,
     ParameterGradient, Parameters, Scaling, VarianceSde,

@@ -71,6 +71,14 @@ pub enum Error {
         reached: f64,
     },
 
+    /// A fit gave up on a trial model, whose prices take far more work than usual.
+    #[error("the prices at maturity {} take too much work; check the model for extreme values", Readable(*maturity))]
+    #[non_exhaustive]
+    TooMuchWork {
+        /// The maturity at which the work ran out.
+        maturity: f64,
+    },
+
     /// A derivative of a price is infinite, or cannot be computed in double precision and in seconds.
     #[error("cannot differentiate the prices at maturity {}; check the model for extreme values", Readable(*maturity))]
     #[non_exhaustive]

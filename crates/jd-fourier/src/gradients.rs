@@ -9,7 +9,9 @@ use crate::{Error, Method, Pricer};
 /// A law is quiet below this volatility.
 const QUIET: f64 = 0.01;
 /// The most values of the transform to spend on the derivatives at one strike: some seconds.
-const MOST_WORK: u64 = 1 << 26;
+const MOST_WORK: u64 = 1 << 27;
+/// A value of the mixture at an edge takes as long as this many of the model's own.
+const MIXTURE_WORK: u64 = 8;
 
 /// Prices at several strikes, with their derivatives with respect to the model's parameters.
 #[derive(Clone, Debug, PartialEq)]
@@ -73,8 +75,9 @@ impl Pricer {
         let variance = -8.0 * model.log_cf(Complex64::new(0.0, -0.5), expiry.maturity()).re;
         if self.method == Method::Auto
             && variance < QUIET.powi(2) * expiry.maturity()
-            && let Ok(fine) =
-                self.for_derivatives().gradients(strikes, model, expiry, is_on_edge.clone())
+            && let Ok(fine) = self.delegate(self.for_derivatives(), |fine| {
+                fine.gradients(strikes, model, expiry, is_on_edge.clone())
+            })
         {
             return Ok(fine);
         }
@@ -97,6 +100,7 @@ impl Pricer {
             };
         let mut derivatives =
             Derivatives { differentiate: &differentiate, parameters, rows: &mut rows };
+        let work_before = self.work_done();
         let prices = self.differentiate(strikes, model, expiry, &mut derivatives)?;
 
         // A hidden part may overflow in the derivatives by its own parameters.
@@ -107,7 +111,7 @@ impl Pricer {
         let places: Vec<_> = (0..parameters).filter(|&place| is_on_edge[place]).collect();
         // An edge or a difference takes about two more prices for each parameter.
         let repeats = 2 * if prices.is_some() { places.len() } else { parameters };
-        if self.contour.work * repeats as u64 > MOST_WORK * strikes.len() as u64 {
+        if (self.work_done() - work_before) * repeats as u64 > MOST_WORK * strikes.len() as u64 {
             return Err(Error::NoGradient { maturity });
         }
         let mut mended = self.at_edges(strikes, model, expiry, &places).unwrap_or_default();
@@ -175,9 +179,14 @@ impl Pricer {
             rows: &mut rows,
         };
         // The mixture shows little of a hidden part, so it gets a finer tolerance if that is within reach.
-        let fine = self.finer().differentiate(strikes, &mixture, expiry, &mut derivatives);
-        fine.or_else(|_| self.differentiate(strikes, &mixture, expiry, &mut derivatives))
-            .ok()??;
+        self.contour.work.set_weight(MIXTURE_WORK);
+        let prices = self
+            .delegate(self.finer(), |fine| {
+                fine.differentiate(strikes, &mixture, expiry, &mut derivatives)
+            })
+            .or_else(|_| self.differentiate(strikes, &mixture, expiry, &mut derivatives));
+        self.contour.work.set_weight(1);
+        prices.ok()??;
         let columns = places.iter().enumerate().map(|(column, &place)| Column {
             place,
             derivatives: rows.iter().skip(column).step_by(places.len()).copied().collect(),

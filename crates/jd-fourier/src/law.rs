@@ -21,6 +21,11 @@ impl Derivatives<'_> {
         &mut self.rows[strike * self.parameters..][..self.parameters]
     }
 
+    /// The work of [`Self::evaluate`] at this many nodes, in values of the transform.
+    pub(crate) fn work(&self, nodes: usize) -> usize {
+        nodes * (1 + self.parameters / 4)
+    }
+
     /// Overwrites `exponents` with `ln φ(u)` and `gradient` with its derivatives, a row a parameter.
     pub(crate) fn evaluate(
         &self,

@@ -28,6 +28,7 @@ mod law;
 mod method;
 mod pricer;
 mod target;
+mod work;
 
 pub use jd_core;
 

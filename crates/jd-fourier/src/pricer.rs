@@ -132,6 +132,31 @@ impl Pricer {
         Distribution::new(model, expiry, Target { absolute: self.tolerance, ..self.target(expiry) })
     }
 
+    /// Lets the default method take about this many more values of the transform, over all later
+    /// calls. After that they fail with [`Error::TooMuchWork`].
+    #[doc(hidden)]
+    pub fn allow_work(&mut self, values: u64) {
+        self.contour.work.allow(values);
+    }
+
+    /// About how many values of the transform the default method has taken so far.
+    #[doc(hidden)]
+    pub fn work_done(&self) -> u64 {
+        self.contour.work.done()
+    }
+
+    /// Runs `action` on another pricer, whose work counts as this one's.
+    pub(crate) fn delegate<T>(
+        &mut self,
+        mut other: Self,
+        action: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        other.contour.work = self.contour.work;
+        let outcome = action(&mut other);
+        self.contour.work = other.contour.work;
+        outcome
+    }
+
     /// The same tolerance, by the contour and to ten digits of each time value.
     pub(crate) fn for_derivatives(&self) -> Self {
         Self {
@@ -147,7 +172,7 @@ impl Pricer {
         Self {
             method: self.method.clone(),
             tolerance: (0.01 * self.tolerance).max(1e-14),
-            relative_tolerance: self.relative_tolerance.or(Some(self.tolerance.sqrt())),
+            relative_tolerance: Some(self.relative_tolerance()),
             ..Self::default()
         }
     }
@@ -217,7 +242,6 @@ impl Pricer {
         expiry.log_strikes(strikes, &mut self.log_strikes)?;
         self.time_values.clear();
         self.time_values.resize(strikes.len(), unknown());
-        self.contour.work = 0;
         let law = Law::new(model, expiry.maturity());
         let target = self.target(expiry);
 
@@ -231,7 +255,7 @@ impl Pricer {
                 *time_values = fft::time_values(&law, setting, log_strikes, tolerance)?
             }
             Method::Auto => {
-                self.damped.time_values(
+                let terms = self.damped.time_values(
                     &law,
                     log_strikes,
                     tolerance,
@@ -239,6 +263,9 @@ impl Pricer {
                     time_values,
                     request,
                 )?;
+                let sums = terms + terms * strikes.len() / STRIKES_PER_VALUE;
+                let work = derivatives.as_ref().map_or(sums, |derivatives| derivatives.work(sums));
+                self.contour.work.add(SMILE_WORK + work);
             }
             _ => self.cos.time_values(
                 &law,
@@ -262,6 +289,9 @@ impl Pricer {
                     }
                 }
             }
+            if self.contour.work.is_spent() {
+                return Err(Error::TooMuchWork { maturity: expiry.maturity() });
+            }
             // The true value is inside the no-arbitrage bounds, so this can only reduce the error.
             let (value, ceiling) = (time_value.value(), strikes[strike].min(expiry.forward()));
             if value < 0.0 || value * expiry.forward() > ceiling {
@@ -277,8 +307,12 @@ impl Pricer {
         Target {
             // A loose tolerance on a forward far below the spot would otherwise ask for nothing.
             absolute: (self.tolerance * expiry.spot() / expiry.discounted_forward()).min(0.1),
-            relative: self.relative_tolerance.unwrap_or(self.tolerance.sqrt()),
+            relative: self.relative_tolerance(),
         }
+    }
+
+    fn relative_tolerance(&self) -> f64 {
+        self.relative_tolerance.unwrap_or(self.tolerance.sqrt())
     }
 
     fn check(&self, strikes: &[f64], expiry: &Expiry) -> Result<(), Error> {
@@ -321,8 +355,13 @@ fn not_converged(
     }
 }
 
+/// Summing a term at this many strikes takes as long as one value of the transform.
+const STRIKES_PER_VALUE: usize = 60;
+/// The values of the transform that go into choosing a line and its number of terms.
+const SMILE_WORK: usize = 100;
+
 /// The number of terms of a series that costs as much as a contour for each strike. A contour costs
-/// about 1,000 values of the transform, and summing a term at 60 strikes about one.
+/// about 1,000 values of the transform.
 fn affordable_terms(strikes: usize) -> usize {
-    (1000.0 * strikes as f64 / (1.0 + strikes as f64 / 60.0)) as usize
+    (1000.0 * strikes as f64 / (1.0 + strikes as f64 / STRIKES_PER_VALUE as f64)) as usize
 }

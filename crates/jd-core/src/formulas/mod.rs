@@ -1,9 +1,11 @@
 //! Closed forms and series.
 
+mod american;
 mod black;
 mod implied_vol;
 mod series;
 
+pub use american::AmericanPricer;
 pub use black::{black_prices, black_vega};
 pub use implied_vol::implied_vol;
 pub use series::series_prices;

@@ -2,32 +2,45 @@
 
 use std::fmt;
 
-use crate::{CharacteristicFunction, Complex64, RegimeSwitching};
+use crate::{BlackScholes, CharacteristicFunction, Complex64, RegimeSwitching};
 
 /// A model whose next step depends on nothing but a regime: a Lévy process, with or without a
 /// chain of regimes. See [`CharacteristicFunction::markov`].
 pub struct Markov<'a> {
     levy: Vec<&'a dyn CharacteristicFunction>,
     chain: Option<&'a RegimeSwitching>,
+    /// The volatility, if the model is one Brownian motion.
+    volatility: Option<f64>,
 }
 
 impl<'a> Markov<'a> {
     /// A model with independent, stationary increments, so that `log_cf` is linear in the maturity.
     pub fn levy(model: &'a dyn CharacteristicFunction) -> Self {
-        Self { levy: vec![model], chain: None }
+        Self { levy: vec![model], chain: None, volatility: None }
+    }
+
+    pub(crate) fn brownian(model: &'a BlackScholes) -> Self {
+        Self { volatility: Some(model.sigma()), ..Self::levy(model) }
     }
 
     pub(crate) fn chain(chain: &'a RegimeSwitching) -> Self {
-        Self { levy: Vec::new(), chain: Some(chain) }
+        Self { levy: Vec::new(), chain: Some(chain), volatility: None }
     }
 
     /// The sum of independent parts, if each has this form and at most one has regimes.
     pub(crate) fn of_sum(parts: impl IntoIterator<Item = Option<Self>>) -> Option<Self> {
-        parts.into_iter().try_fold(Self { levy: Vec::new(), chain: None }, |mut sum, part| {
+        let nothing = Self { levy: Vec::new(), chain: None, volatility: None };
+        parts.into_iter().try_fold(nothing, |mut sum, part| {
             let part = part.filter(|part| part.is_levy() || sum.is_levy())?;
             sum.levy.extend(part.levy);
             Some(Self { chain: sum.chain.or(part.chain), ..sum })
         })
+    }
+
+    /// The volatility, if the model is Black and Scholes's.
+    #[doc(hidden)]
+    pub fn black_scholes_volatility(&self) -> Option<f64> {
+        self.volatility
     }
 
     /// Whether there is no chain.

@@ -96,6 +96,11 @@ impl<'a> NormalMixture<'a> {
         (terms.len() <= Self::MOST_TERMS).then_some(Self { terms, tail, ..self })
     }
 
+    /// The number of normal laws.
+    pub fn term_count(&self) -> usize {
+        self.terms.len()
+    }
+
     /// The number of laws that have no closed form, and so need an integral each.
     pub fn integral_count(&self) -> usize {
         if self.remainder.is_empty() { 0 } else { self.terms.len() }

@@ -35,6 +35,46 @@ impl Market {
         Ok(Self { spot, rates: Curve::default(), dividends: Curve::default() })
     }
 
+    /// The market that gives back the forward and the discount factor of each of `expiries`, which are
+    /// in order of maturity. Between them the forward rates of interest and of dividends are constant.
+    ///
+    /// The last of those rates continue outwards. If the last two expiries are less than a month apart,
+    /// the rates between them are mostly noise, and the last zero rates continue instead.
+    ///
+    /// ```
+    /// use jd_core::{Expiry, Market};
+    ///
+    /// let expiries = [Expiry::new(1.0, 102.0)?.with_discount(0.97)?, Expiry::new(2.0, 105.0)?.with_discount(0.93)?];
+    /// let market = Market::from_expiries(100.0, &expiries)?;
+    /// assert!((market.expiry(1.5)?.forward() - (102.0f64 * 105.0).sqrt()).abs() < 1e-12);
+    /// # Ok::<(), jd_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::new`] and [`Curve::from_zero_rates`].
+    pub fn from_expiries(spot: f64, expiries: &[Expiry]) -> Result<Self, Error> {
+        const MONTH: f64 = 1.0 / 12.0;
+        let market = Self::new(spot)?;
+        let curve = |factor: &dyn Fn(&Expiry) -> f64| {
+            let mut maturities: Vec<f64> = expiries.iter().map(Expiry::maturity).collect();
+            let mut rates: Vec<f64> = expiries
+                .iter()
+                .map(|expiry| -libm::log(factor(expiry)) / expiry.maturity())
+                .collect();
+            if let ([.., before, last], [.., rate]) = (&maturities[..], &rates[..])
+                && last - before < MONTH
+            {
+                let (beyond, rate) = (2.0 * last, *rate);
+                maturities.push(beyond);
+                rates.push(rate);
+            }
+            Curve::from_zero_rates(&maturities, &rates)
+        };
+        Ok(market
+            .with_rates(curve(&Expiry::discount)?)
+            .with_dividends(curve(&|expiry| expiry.discounted_forward() / spot)?))
+    }
+
     /// Sets the curve that discounts cash.
     pub fn with_rates(self, rates: Curve) -> Self {
         Self { rates, ..self }

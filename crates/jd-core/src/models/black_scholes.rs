@@ -96,7 +96,7 @@ impl CharacteristicFunction for BlackScholes {
     }
 
     fn markov(&self) -> Option<Markov<'_>> {
-        Some(Markov::levy(self))
+        Some(Markov::brownian(self))
     }
 }
 

@@ -28,13 +28,16 @@ use trapezoid::Trapezoid;
 use crate::Error;
 use crate::law::{Derivatives, Law};
 use crate::target::{Target, unknown};
+use crate::work::Work;
 
 /// Past this many nodes it is cheaper to split the law by its number of jumps.
 const USUAL_NODES: usize = 1 << 14;
 const MOST_NODES: usize = 1 << 20;
 const MOST_INTEGRALS: usize = 20_000;
 /// The values of the transform that go into finding a saddle and a path.
-const PLANNING_WORK: u64 = 500;
+const PLANNING_WORK: usize = 500;
+/// Those that take as long as one of Black's prices.
+const TERM_WORK: usize = 8;
 
 /// The method's buffers.
 #[derive(Clone, Debug, Default)]
@@ -42,8 +45,8 @@ pub(crate) struct Contour {
     rule: Trapezoid,
     /// Whether the nodes of `rule` are those of the last result.
     differentiable: bool,
-    /// About how many values of the transform it has taken since this was cleared.
-    pub(crate) work: u64,
+    /// Once this is spent, every integral is unknown.
+    pub(crate) work: Work,
 }
 
 impl Contour {
@@ -97,6 +100,7 @@ impl Contour {
         strike: usize,
     ) -> Result<bool, Error> {
         if self.differentiable {
+            self.work.add(derivatives.work(self.rule.nodes()));
             self.rule.differentiate(derivatives, strike)?;
         }
         Ok(self.differentiable)
@@ -111,6 +115,11 @@ impl Contour {
         most_nodes: usize,
     ) -> Estimate {
         self.rule.clear();
+        if self.work.is_spent() {
+            return unknown();
+        }
+        self.work.add(PLANNING_WORK);
+        let most_nodes = most_nodes.min(self.work.left());
         let Some(saddle) = Saddle::find(law, quantity, log_strike) else { return unknown() };
         if saddle.is_negligible() {
             return saddle.result(Estimate::new(0.0, 0.0));
@@ -126,7 +135,7 @@ impl Contour {
             }
             let Some(plan) = Plan::choose(law, &saddle, aim, most_nodes) else { return best };
             let integral = self.rule.integrate(law, &saddle, &plan, aim, most_nodes);
-            self.work += PLANNING_WORK + self.rule.nodes() as u64;
+            self.work.add(self.rule.nodes());
             best = saddle.result(integral);
             if target.is_met_by(best) {
                 return best;
@@ -145,11 +154,15 @@ impl Contour {
         target: Target,
     ) -> Option<Estimate> {
         const FIRST_TAIL: f64 = 1e-24;
-        let mut contour = Contour::default();
+        let mut contour = Contour { work: self.work, ..Contour::default() };
         let each = Target { absolute: 0.25 * target.absolute, relative: 0.25 * target.relative };
         let mut sum = |tail: f64| {
+            if contour.work.is_spent() {
+                return None;
+            }
             let mixture = law.model.normal_mixture(law.maturity, tail)?;
-            (mixture.integral_count() <= MOST_INTEGRALS).then(|| {
+            contour.work.add(TERM_WORK * mixture.term_count());
+            (mixture.integral_count() <= MOST_INTEGRALS && !contour.work.is_spent()).then(|| {
                 let Ok(sum) =
                     mixture.evaluate::<Infallible>(quantity, log_strike, |part, log_strike| {
                         Ok(contour.integral(
@@ -163,11 +176,12 @@ impl Contour {
                 sum
             })
         };
-        let first = sum(FIRST_TAIL)?;
-        // A tiny price may rest on counts that the first sum left out.
-        let tail = 0.25 * target.allowed(first.value());
-        let best = if tail < FIRST_TAIL { sum(tail).unwrap_or(first) } else { first };
-        self.work += contour.work;
-        Some(best)
+        let best = sum(FIRST_TAIL).map(|first| {
+            // A tiny price may rest on counts that the first sum left out.
+            let tail = 0.25 * target.allowed(first.value());
+            if tail < FIRST_TAIL { sum(tail).unwrap_or(first) } else { first }
+        });
+        self.work = contour.work;
+        best
     }
 }

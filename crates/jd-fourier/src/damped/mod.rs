@@ -39,7 +39,7 @@ pub(crate) struct Damped {
 
 impl Damped {
     /// Writes a time value for each log strike. One that is out of reach within `most_terms` gets
-    /// an error above `tolerance`.
+    /// an error above `tolerance`. Returns the number of terms.
     pub(crate) fn time_values(
         &mut self,
         law: &Law<'_>,
@@ -48,7 +48,7 @@ impl Damped {
         most_terms: usize,
         time_values: &mut [Estimate],
         mut derivatives: Option<&mut Derivatives<'_>>,
-    ) -> Result<(), Error> {
+    ) -> Result<usize, Error> {
         let (budget, deviation) = (SHARE * tolerance, law.deviation());
         let wings = Wings::new(law, deviation, budget);
         for (time_value, &log_strike) in time_values.iter_mut().zip(log_strikes) {
@@ -58,14 +58,14 @@ impl Damped {
                 unknown()
             };
         }
-        let Some(line) = wings.line(log_strikes) else { return Ok(()) };
+        let Some(line) = wings.line(log_strikes) else { return Ok(0) };
 
         let allowed_tail = budget * libm::exp(-line.log_undamping);
         let origin = Complex64::new(0.0, -line.order);
         let Some(cut) =
             terms::choose(law, origin, deviation, line.spacing(), allowed_tail, most_terms)
         else {
-            return Ok(());
+            return Ok(0);
         };
         let sums =
             self.series.sums(law, &line, cut.terms, log_strikes, derivatives.as_deref_mut())?;
@@ -83,6 +83,6 @@ impl Damped {
                 derivatives.row(strike).fill(0.0);
             }
         }
-        Ok(())
+        Ok(cut.terms)
     }
 }

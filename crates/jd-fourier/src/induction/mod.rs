@@ -5,7 +5,8 @@ mod lattice;
 mod problem;
 
 use jd_core::{
-    Barrier, CharacteristicFunction, Domain, Estimate, EuropeanOption, Market, OptionType, Schedule,
+    AmericanPricer, Barrier, BlackScholes, CharacteristicFunction, Domain, Estimate,
+    EuropeanOption, Market, OptionType, Schedule,
 };
 
 use problem::{Problem, Rule};
@@ -76,9 +77,81 @@ impl InductionPricer {
 
     /// Today's price of `option` if it can be exercised at any time, today included.
     ///
+    /// Under [`BlackScholes`] with flat curves this is the price of an [`AmericanPricer`], which takes
+    /// microseconds and by default is ten times as accurate.
+    ///
     /// # Errors
     /// As [`Self::bermudan`].
     pub fn american(
+        &self,
+        option: &EuropeanOption,
+        model: &impl CharacteristicFunction,
+        market: &Market,
+    ) -> Result<Estimate, Error> {
+        if let Some(volatility) = model.markov().and_then(|form| form.black_scholes_volatility())
+            && is_flat(market, option.maturity())
+        {
+            let expiry = market.expiry(option.maturity())?;
+            match self.by_boundary()?.price(
+                option.option_type(),
+                option.strike(),
+                volatility,
+                &expiry,
+            ) {
+                Err(jd_core::Error::AmericanNotConverged { .. }) => {}
+                outcome => return Ok(outcome?),
+            }
+        }
+        self.extrapolated_american(option, model, market)
+    }
+
+    /// The Black-Scholes volatility at which [`Self::american`] gives `price`, today's price in money.
+    ///
+    /// With flat curves this is [`AmericanPricer::implied_vol`]. Otherwise that serves as a guide, and is
+    /// corrected by the gap between the two prices until the gap settles.
+    ///
+    /// # Errors
+    /// As those two.
+    pub fn american_implied_vol(
+        &self,
+        option: &EuropeanOption,
+        price: f64,
+        market: &Market,
+    ) -> Result<Estimate, Error> {
+        const MOST_CORRECTIONS: usize = 20;
+        let (option_type, strike) = (option.option_type(), option.strike());
+        let (guide, expiry) = (self.by_boundary()?, market.expiry(option.maturity())?);
+        let invert = |price| guide.implied_vol(option_type, strike, price, &expiry);
+        let mut vol = invert(price)?;
+        if is_flat(market, option.maturity()) {
+            return Ok(vol);
+        }
+        let (mut target, mut miss) = (price, f64::INFINITY);
+        for _ in 0..MOST_CORRECTIONS {
+            let found = self.american(option, &BlackScholes::new(vol.value())?, market)?;
+            miss = price - found.value();
+            target += miss;
+            vol = invert(target)?;
+            if miss.abs() <= found.error() {
+                let lowest = invert(target - 2.0 * found.error())?;
+                return Ok(Estimate::new(
+                    vol.value(),
+                    vol.value() - lowest.value() + lowest.error(),
+                ));
+            }
+        }
+        let tolerance = self.tolerance.unwrap_or(AMERICAN_TOLERANCE);
+        Err(Error::InductionNotConverged { tolerance, reached: miss.abs() / market.spot() })
+    }
+
+    fn by_boundary(&self) -> Result<AmericanPricer, Error> {
+        Ok(match self.tolerance {
+            Some(tolerance) => AmericanPricer::default().with_tolerance(tolerance)?,
+            None => AmericanPricer::default(),
+        })
+    }
+
+    fn extrapolated_american(
         &self,
         option: &EuropeanOption,
         model: &impl CharacteristicFunction,
@@ -199,6 +272,10 @@ fn front_loaded(count: u32, maturity: f64) -> Result<Schedule, Error> {
         (1..=count).map(|index| ends[0] + (ends[1] - ends[0]) * f64::from(index) / f64::from(count))
     });
     Ok(Schedule::new(&shares.map(|share| share * maturity).collect::<Vec<_>>())?)
+}
+
+fn is_flat(market: &Market, maturity: f64) -> bool {
+    market.rates().is_flat_until(maturity) && market.dividends().is_flat_until(maturity)
 }
 
 fn european(

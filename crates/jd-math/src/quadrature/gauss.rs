@@ -1,5 +1,8 @@
 //! Gauss's rules, a vector of nodes at a time.
 
+use std::f64::consts::PI;
+use std::ops::Range;
+
 use crate::simd::{Complex, LANES, Vector};
 
 /// The nodes of the eight-point Gauss–Legendre rule on `[0, 1]`.
@@ -76,11 +79,31 @@ pub fn adaptive<V: Vector>(
     start: f64,
     end: f64,
 ) -> Complex<f64> {
+    adaptive_to(zero, function, start..end, 0.0).value
+}
+
+/// An integral with its error.
+#[derive(Clone, Copy, Debug)]
+pub struct Integral {
+    /// Kronrod's sum.
+    pub value: Complex<f64>,
+    /// The gaps between Gauss's and Kronrod's rule, added over the panels.
+    pub error: f64,
+}
+
+/// As [`adaptive`], but a panel is also accepted once the two rules agree to `tolerance`.
+#[inline(always)]
+pub fn adaptive_to<V: Vector>(
+    zero: V,
+    function: &impl Integrand,
+    Range { start, end }: Range<f64>,
+    tolerance: f64,
+) -> Integral {
     const MOST_PANELS: usize = 2000;
     const DEEPEST: u32 = 50;
     let (nodes, weights) = (zero.with_lanes(KRONROD_NODES), zero.with_lanes(KRONROD_WEIGHTS));
     let excess = weights - zero.with_lanes(EMBEDDED_WEIGHTS);
-    let (mut total, mut largest) = (Complex::new(0.0, 0.0), 0.0_f64);
+    let (mut total, mut error, mut largest) = (Complex::new(0.0, 0.0), 0.0, 0.0_f64);
     // The panel is number `place` of the 2^depth equal ones.
     let (mut depth, mut place) = (0, 0_u64);
     for _ in 0..MOST_PANELS {
@@ -93,23 +116,65 @@ pub fn adaptive<V: Vector>(
             ((left.re.abs() + left.im.abs() + right.re.abs() + right.im.abs()) * weights).sum();
         let gap = (both.re * excess).sum().abs() + (both.im * excess).sum().abs();
         largest = largest.max(size * half.abs());
-        if gap > 1e-11 * size && gap * half.abs() > 1e-16 * largest && depth < DEEPEST {
+        let negligible = tolerance.max(1e-16 * largest);
+        if gap > 1e-11 * size && gap * half.abs() > negligible && depth < DEEPEST {
             (depth, place) = (depth + 1, 2 * place);
             continue;
         }
         total = total + Complex::new((both.re * weights).sum(), (both.im * weights).sum()) * half;
+        error += gap * half.abs();
         let finished = place.trailing_ones();
         if finished == depth {
-            return total;
+            return Integral { value: total, error };
         }
         (depth, place) = (depth - finished, (place >> finished) + 1);
     }
-    Complex::new(f64::NAN, f64::NAN)
+    Integral { value: Complex::new(f64::NAN, f64::NAN), error: f64::INFINITY }
+}
+
+/// A node of a rule on `[0, 1]`.
+#[derive(Clone, Copy, Debug)]
+pub struct GaussNode {
+    /// Where it is.
+    pub point: f64,
+    /// Its weight.
+    pub weight: f64,
+}
+
+/// The Gauss–Legendre rule with `count` nodes, by Newton's method on Legendre's polynomial.
+pub fn gauss_legendre(count: usize) -> Vec<GaussNode> {
+    // The starting points are good to two digits, and each step doubles that.
+    const STEPS: usize = 6;
+    let degree = count as f64;
+    let node = |index: usize| {
+        let mut root = -libm::cos(PI * (index as f64 + 0.75) / (degree + 0.5));
+        let mut slope = 0.0;
+        for _ in 0..STEPS {
+            let (mut lower, mut value) = (0.0, 1.0);
+            for n in (1..=count).map(|n| n as f64) {
+                (lower, value) = (value, ((2.0 * n - 1.0) * root * value - (n - 1.0) * lower) / n);
+            }
+            slope = degree * (lower - root * value) / (1.0 - root * root);
+            root -= value / slope;
+        }
+        GaussNode { point: 0.5 * (1.0 + root), weight: 1.0 / ((1.0 - root * root) * slope * slope) }
+    };
+    (0..count).map(node).collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_rule_of_any_size_integrates_its_highest_power() {
+        for count in [1, 8, 13, 96] {
+            let power = 2 * count as i32 - 1;
+            let terms = gauss_legendre(count).into_iter();
+            let sum: f64 = terms.map(|node| node.weight * node.point.powi(power)).sum();
+            assert!((sum * f64::from(power + 1) - 1.0).abs() < 1e-12, "{count}");
+        }
+    }
 
     /// `exp(−x + i frequency x)`.
     struct Spiral(f64);

@@ -3,5 +3,8 @@
 mod gauss;
 mod tanh_sinh;
 
-pub use gauss::{GAUSS_NODES, GAUSS_WEIGHTS, Integrand, adaptive};
+pub use gauss::{
+    GAUSS_NODES, GAUSS_WEIGHTS, GaussNode, Integral, Integrand, adaptive, adaptive_to,
+    gauss_legendre,
+};
 pub use tanh_sinh::{Node, tanh_sinh};

@@ -49,7 +49,7 @@ pub use complex::Complex;
 pub use complex_tail::ComplexTail;
 pub use dispatch::{InstructionSet, Kernel, run};
 pub use matrix_exponential::MatrixExponential;
-pub use normal::{normal_quantile, scaled_normal_tail};
+pub use normal::{NormalLaw, normal_quantile, scaled_normal_tail};
 pub use pair::Pair;
 pub use philox::{LEAST_UNIFORM, PhiloxKeys, philox, uniform};
 pub use real::{Mask, Real, polynomial};

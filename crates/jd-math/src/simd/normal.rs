@@ -127,6 +127,28 @@ pub fn scaled_normal_tail<R: Real>(z: R) -> R {
     polynomial((z - 3.0) * inverse, &TAIL) * inverse
 }
 
+/// The standard normal law at one point.
+#[derive(Clone, Copy, Debug)]
+pub struct NormalLaw<R> {
+    /// `Φ(z)`, with its relative accuracy in the lower tail.
+    pub cdf: R,
+    /// `φ(z)`.
+    pub density: R,
+}
+
+impl<R: Real> NormalLaw<R> {
+    /// Both values from one exponential. Beyond 37 in size, `z` counts as 37, where they are 1e-297
+    /// from their limits.
+    #[inline(always)]
+    pub fn at(z: R) -> Self {
+        const DENSITY_AT_ZERO: f64 = 0.398_942_280_401_432_7;
+        let size = z.abs().smaller(z.splat(37.0));
+        let bell = (size * size * -0.5).exp();
+        let tail = bell * scaled_normal_tail(size);
+        Self { cdf: R::select(z.below(0.0), tail, -tail + 1.0), density: bell * DENSITY_AT_ZERO }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::f64::consts::FRAC_1_SQRT_2;

@@ -199,6 +199,15 @@ impl Curve {
         times
     }
 
+    /// Whether one rate holds from today to `horizon`, to rounding.
+    #[doc(hidden)]
+    pub fn is_flat_until(&self, horizon: f64) -> bool {
+        let today = self.short_rate();
+        let mut times = self.change_times(horizon).into_iter().chain([horizon]);
+        times
+            .all(|time| self.zero_rate(time).is_ok_and(|rate| (rate - today).abs() * time <= 1e-13))
+    }
+
     /// Today's instantaneous rate.
     pub fn short_rate(&self) -> f64 {
         // Every curve has a rate at time 0.
