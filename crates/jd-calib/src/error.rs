@@ -54,8 +54,10 @@ pub enum Error {
     #[non_exhaustive]
     WorthlessQuote,
 
-    /// The objective divides by spreads, and a quote has none.
-    #[error("the bid-ask objective needs a bid and an ask for every quote")]
+    /// The objective or the weighting divides by spreads, and a quote has none.
+    #[error(
+        "the bid-ask objective, like weights by spread, needs a bid and an ask for every quote"
+    )]
     #[non_exhaustive]
     NoSpreads,
 

@@ -45,8 +45,8 @@ pub use history::{
 pub use history::{implied, step_law};
 pub use optimise::StopReason;
 pub use options::{
-    BidAsk, Calibrator, Chain, ChainConverter, ExpiryFit, Fit, Objective, Optimizer, Quote,
-    QuoteFit, Rejection, SpreadFit, Surface,
+    BidAsk, Calibrator, Chain, ChainConverter, Exercise, ExpiryFit, Fit, Objective, Optimizer,
+    Premiums, Quote, QuoteFit, Rejection, SpreadFit, Surface, Weighting,
 };
 pub use report::{ParameterFit, ParameterStatus, Warning};
 pub use returns::{ReturnFit, ReturnStatistic, ReturnTarget};

@@ -94,6 +94,9 @@ pub enum Warning {
         /// Why it stopped.
         reason: StopReason,
     },
+    /// A descent towards a slightly better fit ran out of work, so this is the best minimum that was reached.
+    #[non_exhaustive]
+    DearModelsLeftOut,
     /// A bound, not the data, decided a parameter.
     #[non_exhaustive]
     ActiveBound {
@@ -115,6 +118,14 @@ pub enum Warning {
     Inseparable {
         /// The parameters.
         names: Vec<String>,
+    },
+    /// These parameters rest almost wholly on quotes whose forward delta is below 0.05 in size.
+    #[non_exhaustive]
+    WingsDecide {
+        /// The parameters.
+        names: Vec<String>,
+        /// The number of such quotes.
+        quotes: usize,
     },
     /// All quotes share one maturity, which says next to nothing about the variance's path in time.
     #[non_exhaustive]
@@ -187,6 +198,9 @@ impl fmt::Display for Warning {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::NotConverged { reason } => write!(formatter, "the fit did not converge: {reason}"),
+            Self::DearModelsLeftOut => formatter.write_str(
+                "some extreme models fit slightly better, but take too long to price and were left out; that is usual where no model of this kind can reach the quotes, so check those that fit worst",
+            ),
             Self::ActiveBound { name, status, bound } => {
                 write!(formatter, "{name} is {status}, {:#}, and has no standard error", Readable(*bound))
             }
@@ -198,6 +212,11 @@ impl fmt::Display for Warning {
             Self::Inseparable { names } => write!(
                 formatter,
                 "the data cannot separate {} from the other parameters: quite different values fit as well; fix one, or add data",
+                list(names)
+            ),
+            Self::WingsDecide { names, quotes } => write!(
+                formatter,
+                "the far wings ({quotes} quotes below 5 delta) decide {}, at the cost of the fit near the money; give --weights vega, or --min-delta 0.05",
                 list(names)
             ),
             Self::SingleExpiry => formatter.write_str("a single expiry cannot separate kappa from theta; add expiries, or fix one of them"),

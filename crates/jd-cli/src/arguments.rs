@@ -1,10 +1,9 @@
 //! Flags that several commands share.
 
-use clap::{Args, ValueEnum};
-use jd_core::{Barrier, BarrierKind, Curve, Domain, Market, OptionType};
-use jd_io::{RateUnit, SurfaceReader};
-
-use crate::Outcome;
+use clap::ValueEnum;
+use jd_calib::Exercise;
+use jd_core::{Barrier, BarrierKind, OptionType};
+use jd_io::RateUnit;
 
 /// A rate above this in size is more likely a percentage than a decimal.
 pub(crate) const DOUBTFUL_RATE: f64 = 0.25;
@@ -42,6 +41,21 @@ impl From<Kind> for OptionType {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub(crate) enum ExerciseName {
+    European,
+    American,
+}
+
+impl From<ExerciseName> for Exercise {
+    fn from(name: ExerciseName) -> Self {
+        match name {
+            ExerciseName::European => Self::European,
+            ExerciseName::American => Self::American,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub(crate) enum UnitName {
     Decimal,
@@ -62,45 +76,4 @@ pub(crate) fn doubt(name: &str, rate: f64) -> Option<String> {
     let decimal = jd_math::text::Readable(rate / 100.0);
     (rate.abs() > DOUBTFUL_RATE)
         .then(|| format!("{name} {rate} looks like a percentage: for {rate}% give {decimal:#}"))
-}
-
-/// The interest rate and the dividend yield.
-#[derive(Debug, Args)]
-pub(crate) struct Carry {
-    /// Interest rate, continuously compounded, as a decimal [default: 0; when calibrating, the quotes' own]
-    #[arg(long, allow_hyphen_values = true)]
-    pub(crate) rate: Option<f64>,
-
-    /// Dividend yield, continuously compounded, as a decimal [default: 0; when calibrating, the quotes' own]
-    #[arg(long, allow_hyphen_values = true)]
-    pub(crate) dividend: Option<f64>,
-}
-
-impl Carry {
-    pub(crate) fn market(&self, spot: f64) -> Outcome<Market> {
-        let curve =
-            |name, rate: Option<f64>| Curve::flat(Domain::FINITE.check(name, rate.unwrap_or(0.0))?);
-        Ok(Market::new(spot)?
-            .with_rates(curve("rate", self.rate)?)
-            .with_dividends(curve("dividend", self.dividend)?))
-    }
-
-    /// A reader of quotes, with any flag in place of the file's own column.
-    pub(crate) fn reader(&self, spot: Option<f64>) -> SurfaceReader {
-        let reader = spot.into_iter().fold(SurfaceReader::default(), SurfaceReader::with_spot);
-        let reader = self.rate.into_iter().fold(reader, SurfaceReader::with_rate);
-        self.dividend.into_iter().fold(reader, SurfaceReader::with_dividend)
-    }
-
-    /// A remark on each value that is more likely a percentage than a decimal.
-    pub(crate) fn doubts(&self) -> Vec<String> {
-        let doubt = |(name, value): (&str, Option<f64>)| {
-            let value = value.filter(|value| value.abs() > DOUBTFUL_RATE && value.abs() < 1e3)?;
-            let decimal = jd_math::text::Readable(value / 100.0);
-            Some(format!(
-                "the {name} {value} looks like a percentage: for {value}% give --{name} {decimal:#}"
-            ))
-        };
-        [("rate", self.rate), ("dividend", self.dividend)].into_iter().filter_map(doubt).collect()
-    }
 }

@@ -48,12 +48,15 @@ impl From<jd_io::Error> for Failure {
 
 impl From<jd_core::Error> for Failure {
     fn from(error: jd_core::Error) -> Self {
-        use jd_core::Error::{BondOverflow, NoSeries, NoTimeValue, PriceTooHigh, PriceTooLow};
+        use jd_core::Error::{
+            AmericanNotConverged, BondOverflow, NoSeries, NoTimeValue, PriceTooHigh, PriceTooLow,
+        };
         match error {
             PriceTooLow { .. }
             | PriceTooHigh { .. }
             | NoTimeValue { .. }
             | NoSeries { .. }
+            | AmericanNotConverged { .. }
             | BondOverflow { .. } => Self::no_answer(error),
             _ => Self::bad_input(error),
         }

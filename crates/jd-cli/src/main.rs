@@ -5,6 +5,7 @@ mod charts;
 mod commands;
 mod common;
 mod failure;
+mod market;
 mod output;
 mod page;
 mod progress;

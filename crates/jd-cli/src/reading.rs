@@ -3,6 +3,8 @@
 use clap::{Args, ValueEnum};
 use jd_io::{DateOrder, QuoteUnit, RateUnit, ReadOptions, Source, SurfaceFile, SurfaceReader};
 
+use crate::arguments::ExerciseName;
+use crate::market::MarketFlags;
 use crate::{Common, Failure, Outcome};
 
 #[derive(Debug, Args)]
@@ -44,23 +46,47 @@ fn assignment(text: &str) -> Option<(&str, &str)> {
 
 impl TableFlags {
     pub(crate) fn options(&self) -> Outcome<ReadOptions> {
-        let options = self
-            .sheet
-            .iter()
-            .fold(ReadOptions::default(), |options, name| options.with_sheet(name));
-        let order = self.date_order.map(|name| match name {
-            OrderName::Dmy => DateOrder::DayFirst,
-            OrderName::Mdy => DateOrder::MonthFirst,
-            OrderName::Ymd => DateOrder::YearFirst,
-        });
-        let options = order.into_iter().fold(options, ReadOptions::with_date_order);
-        let options = self
-            .encoding
-            .iter()
-            .try_fold(options, |options, label| options.with_encoding(label))?;
-        let mut columns = self.column.iter().filter_map(|text| assignment(text));
-        Ok(columns
-            .try_fold(options, |options, (field, title)| options.with_column(field, title))?)
+        let mut options = self.shared_options()?;
+        if let Some(name) = &self.sheet {
+            options = options.with_sheet(name);
+        }
+        for (field, title) in self.column.iter().filter_map(|text| assignment(text)) {
+            options = options.with_column(field, title)?;
+        }
+        Ok(options)
+    }
+
+    /// Those that hold for every table of a command.
+    fn shared_options(&self) -> Outcome<ReadOptions> {
+        let mut options = ReadOptions::default();
+        if let Some(name) = self.date_order {
+            options = options.with_date_order(match name {
+                OrderName::Dmy => DateOrder::DayFirst,
+                OrderName::Mdy => DateOrder::MonthFirst,
+                OrderName::Ymd => DateOrder::YearFirst,
+            });
+        }
+        if let Some(label) = &self.encoding {
+            options = options.with_encoding(label)?;
+        }
+        Ok(options)
+    }
+
+    /// Those of a curve with its own `columns`, where a title alone is that of `field`. `--sheet` and
+    /// `--column` describe the curve only if it is the command's one table.
+    pub(crate) fn curve_options(
+        &self,
+        field: &str,
+        columns: &[String],
+        is_only_table: bool,
+    ) -> Outcome<ReadOptions> {
+        let mut options = if is_only_table { self.options()? } else { self.shared_options()? };
+        let title = if is_only_table { self.title()? } else { None };
+        for text in title.into_iter().chain(columns.iter().map(String::as_str)) {
+            let (field, title) = assignment(text).unwrap_or((field, text));
+            options = options.with_column(field, title)?;
+        }
+        Ok(options)
     }
 
     /// That of a `--column` without a field.
@@ -83,9 +109,27 @@ pub(crate) struct ChainFlags {
     /// Keep only the options of this root or ticker, such as SPX without SPXW
     #[arg(long, value_name = "NAME")]
     root: Option<String>,
+
+    /// When the quoted options can be exercised [default: what the file says, or American unless the root is an index's]
+    #[arg(long, value_name = "STYLE", ignore_case = true)]
+    exercise: Option<ExerciseName>,
+
+    /// When they settle on their last day: open, close, or a time such as 17:30+01:00 [default: by their exchange's rules]
+    #[arg(long, value_name = "TIME")]
+    settlement: Option<String>,
+
+    /// Leave out the quotes whose forward delta is below this in size, such as 0.05
+    #[arg(long, value_name = "DELTA", allow_hyphen_values = true)]
+    min_delta: Option<f64>,
 }
 
-pub(crate) const UNIT_HELP: &str = "percent or decimal, of implied volatilities; or rate=percent, maturity=days, price=coin, strike=thousandths and their opposites";
+/// Quotes, with what to know of them and of the flags.
+pub(crate) struct Quotes {
+    pub(crate) file: SurfaceFile,
+    pub(crate) warnings: Vec<String>,
+}
+
+const UNIT_HELP: &str = "percent or decimal, of implied volatilities; or rate=percent, maturity=days, price=coin, strike=thousandths and their opposites";
 
 fn quote_unit(text: &str) -> Outcome<QuoteUnit> {
     let lowered = text.trim().to_lowercase();
@@ -112,35 +156,44 @@ fn quote_unit(text: &str) -> Outcome<QuoteUnit> {
 
 impl ChainFlags {
     pub(crate) fn is_used(&self) -> bool {
-        self.expiry.is_some() || self.root.is_some()
+        [&self.expiry, &self.root, &self.settlement].iter().any(|flag| flag.is_some())
+            || self.exercise.is_some()
+            || self.min_delta.is_some()
     }
 
     pub(crate) fn read(
         &self,
-        reader: SurfaceReader,
-        date: Option<&str>,
-        units: &[String],
         source: &Source,
+        market: &MarketFlags,
         common: &Common,
-    ) -> Outcome<SurfaceFile> {
+    ) -> Outcome<Quotes> {
         if let Some(title) = common.tables.title()? {
             return Err(Failure::bad_input(format!(
                 "a table of quotes has several fields; give --column FIELD={}",
                 title.escape_debug()
             )));
         }
-        let reader = units
-            .iter()
-            .try_fold(reader, |reader, unit| quote_unit(unit).map(|unit| reader.with_unit(unit)))?;
-        let reader = date.into_iter().fold(reader, SurfaceReader::with_date);
-        let reader = self.expiry.as_deref().into_iter().fold(reader, SurfaceReader::with_expiry);
-        let file = self
-            .root
-            .as_deref()
-            .into_iter()
-            .fold(reader, SurfaceReader::with_root)
-            .read(&common.read(source)?)?;
+        let mut reader = SurfaceReader::default().with_min_delta(self.min_delta.unwrap_or(0.0));
+        for unit in &market.interest.curve_flags.unit {
+            reader = reader.with_unit(quote_unit(unit)?);
+        }
+        if let Some(expiry) = &self.expiry {
+            reader = reader.with_expiry(expiry);
+        }
+        if let Some(root) = &self.root {
+            reader = reader.with_root(root);
+        }
+        if let Some(name) = self.exercise {
+            reader = reader.with_exercise(name.into());
+        }
+        if let Some(time) = &self.settlement {
+            reader = reader.with_settlement(time);
+        }
+        let document = common.read(source)?;
+        let (reader, mut warnings) = market.apply(reader, &document, common)?;
+        let file = reader.read(&document)?;
         common.note(file.account());
-        Ok(file)
+        warnings.extend_from_slice(file.warnings());
+        Ok(Quotes { file, warnings })
     }
 }

@@ -155,7 +155,7 @@ fn credit_request(mut fields: Fields) -> Result<CreditRequest, Error> {
     let firm = Firm::new(fields.number("asset_value")?, fields.number("debt")?)?
         .with_rates(Curve::flat(fields.optional_number("rate")?.unwrap_or(0.0))?)
         .with_default_fraction(fields.optional_number("default_point")?.unwrap_or(1.0))?;
-    Ok(CreditRequest { model, firm, maturity: fields.number("maturity")? })
+    Ok(CreditRequest { model, firm, maturity: fields.years("maturity")? })
 }
 
 fn price_request(mut fields: Fields) -> Result<PriceRequest, Error> {
@@ -163,7 +163,7 @@ fn price_request(mut fields: Fields) -> Result<PriceRequest, Error> {
     let market = Market::new(fields.number("spot")?)?
         .with_rates(Curve::flat(fields.optional_number("rate")?.unwrap_or(0.0))?)
         .with_dividends(Curve::flat(fields.optional_number("dividend")?.unwrap_or(0.0))?);
-    let (strike, expiry) = (fields.number("strike")?, market.expiry(fields.number("maturity")?)?);
+    let (strike, expiry) = (fields.number("strike")?, market.expiry(fields.years("maturity")?)?);
     expiry.log_strike(strike)?;
     Ok(PriceRequest { model, strike, expiry })
 }

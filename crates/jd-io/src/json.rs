@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 
 use crate::Error;
 use crate::error::quoted;
+use crate::term::tenor_years;
 
 /// A value in which no object repeats a key. `serde_json` alone would keep the last in silence.
 pub(crate) struct Strict(pub(crate) Value);
@@ -117,6 +118,13 @@ impl Fields {
 
     pub(crate) fn number(&mut self, key: &str) -> Result<f64, Error> {
         self.optional_number(key)?.ok_or_else(|| missing(key))
+    }
+
+    /// A number of years, or a tenor such as `3M`.
+    pub(crate) fn years(&mut self, key: &str) -> Result<f64, Error> {
+        let value = self.require(key)?;
+        let years = value.as_f64().or_else(|| tenor_years(value.as_str()?));
+        years.ok_or_else(|| wrong_type(key, "a finite number", &value))
     }
 
     pub(crate) fn keys(&self) -> impl Iterator<Item = &str> {

@@ -1,4 +1,4 @@
-//! Users' files in, checked values out: model files, quote tables, yield curves, histories of prices and
+//! Users' files in, checked values out: model and market files, quote tables, yield curves, histories of prices and
 //! rates, balance sheets, losses and their laws, batches, tables of payoffs and targets, and scenarios
 //! with their configurations. The feature `parquet` adds that format for scenarios.
 //!
@@ -16,6 +16,7 @@ mod error;
 mod examples;
 mod json;
 mod losses;
+mod market;
 mod model;
 mod output;
 mod paths;
@@ -25,6 +26,7 @@ mod source;
 mod stored;
 mod surface;
 mod table;
+mod term;
 
 pub use ndarray;
 pub use {jd_actuarial, jd_calib, jd_core, jd_credit, jd_esg, jd_mc};
@@ -34,6 +36,7 @@ pub use curve::{CurveFile, CurveKind, CurveReader, RateUnit};
 pub use error::Error;
 pub use examples::Example;
 pub use losses::{LossFile, LossReader, SeverityFile, read_claim_count};
+pub use market::MarketFile;
 pub use model::ModelFile;
 #[doc(hidden)]
 pub use output::{csv_text, write_whole};
@@ -43,3 +46,4 @@ pub use series::{FirmFile, FirmSeries, SeriesFile, SeriesKind, SeriesReader};
 pub use source::{DateOrder, Document, ReadOptions, Source};
 pub use surface::{DropReason, DroppedRow, QuoteUnit, SurfaceFile, SurfaceReader};
 pub use table::{Account, UsedColumn};
+pub use term::Term;

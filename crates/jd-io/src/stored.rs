@@ -1,4 +1,4 @@
-//! The stored form of models, severities and scenario configurations: keyed values in JSON or TOML, with a format number.
+//! The stored form of models, markets, severities and scenario configurations: keyed values in JSON or TOML, with a format number.
 
 use std::path::Path;
 

@@ -22,6 +22,8 @@ pub enum StopReason {
     Stalled,
     /// The limit on iterations came first.
     IterationLimit,
+    /// The limit on work came first, since the models on the way were unusually dear to price.
+    WorkLimit,
 }
 
 impl StopReason {
@@ -38,6 +40,7 @@ impl fmt::Display for StopReason {
             Self::ExactFit => "the model matches the data to numerical accuracy",
             Self::Stalled => "every step towards a better fit failed",
             Self::IterationLimit => "the iteration limit was reached",
+            Self::WorkLimit => "the search led to models that take too long to price",
         })
     }
 }

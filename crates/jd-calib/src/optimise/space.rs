@@ -71,7 +71,7 @@ impl Axis {
 
     /// The coordinate `share` of the way through the typical range, or through the bounds if they
     /// exclude it.
-    fn typical_coordinate(&self, share: f64) -> f64 {
+    pub(super) fn typical_coordinate(&self, share: f64) -> f64 {
         let typical = self.coordinates(&self.typical);
         let range =
             if typical.start() < typical.end() { typical } else { self.coordinates(&self.bounds) };

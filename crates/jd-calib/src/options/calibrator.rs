@@ -1,17 +1,15 @@
-//! The settings of a fit, and its search over several starts.
+//! The settings of a fit.
 
 use std::ops::RangeInclusive;
 
 use jd_core::{Domain, ParameterGradient, Parameters};
-use jd_fourier::Pricer;
-use rayon::prelude::*;
 
+use super::descent::Descent;
 use super::problem::Problem;
-use super::{Fit, Objective, Surface};
+use super::search::Search;
+use super::{Fit, Objective, Optimizer, Surface, Weighting};
 use crate::Error;
-use crate::optimise::{
-    Constraint, Limits, Prior, Solution, Space, anneal, evolve, finalists, minimise, ranked, swarm,
-};
+use crate::optimise::{Constraint, Prior, Space};
 
 /// Fits a model to a [`Surface`] by weighted least squares.
 ///
@@ -19,11 +17,15 @@ use crate::optimise::{
 /// model's own gradient. The same input and seed give the same fit on any number of
 /// threads and in any order of the quotes. Starts run on `rayon`'s current thread pool.
 ///
+/// Work is bounded. A trial model that takes far longer to price than usual counts as a bad point, and a
+/// descent that meets many such ends with [`StopReason::WorkLimit`](crate::StopReason::WorkLimit).
+///
 /// The [crate's first example](crate) shows a fit.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Calibrator {
     objective: Objective,
+    weighting: Weighting,
     optimizer: Optimizer,
     seed: u64,
     prior: Option<Prior>,
@@ -32,62 +34,35 @@ pub struct Calibrator {
     iterations: usize,
 }
 
-/// Where the descents of [`Calibrator::fit`] start.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Optimizer {
-    /// At points spread evenly over the typical ranges: by default three for each free parameter, up
-    /// to 48.
-    /// Nothing is random, and it is the quickest.
-    #[default]
-    LevenbergMarquardt,
-    /// At the best point of each of several chains of simulated annealing, by default four.
-    Annealing,
-    /// At the best members of a population after differential evolution, by default four.
-    Evolution,
-    /// At the best point of each of several particle swarms, by default four.
-    Swarm,
-}
+const USUAL_ITERATIONS: usize = 1000;
+/// If no start can be priced within the usual work, they are tried again with this many times as much.
+const MORE_PATIENCE: u64 = 32;
 
 impl Default for Calibrator {
     /// Volatility errors, the model's own bounds, and at most 1,000 iterations.
     fn default() -> Self {
         Self {
             objective: Objective::Vol,
+            weighting: Weighting::Equal,
             optimizer: Optimizer::default(),
             seed: 0,
             prior: None,
             constraints: Vec::new(),
             starts: None,
-            iterations: 1000,
+            iterations: USUAL_ITERATIONS,
         }
     }
 }
-
-/// How closely one stage of a fit works.
-#[derive(Clone, Copy)]
-struct Stage {
-    price_tolerance: f64,
-    relative_price_tolerance: f64,
-    limits: Limits,
-}
-
-/// Enough to tell which valley a start leads to.
-const EXPLORE: Stage = Stage {
-    price_tolerance: 1e-7,
-    relative_price_tolerance: 0.1,
-    limits: Limits { iterations: 40, tolerance: 1e-4, caution: 1e-2 },
-};
-const POLISH: Stage = Stage {
-    price_tolerance: 1e-11,
-    relative_price_tolerance: 1e-4,
-    limits: Limits { iterations: usize::MAX, tolerance: 1e-10, caution: 1e-6 },
-};
 
 impl Calibrator {
     /// Sets the errors to minimise.
     pub fn with_objective(self, objective: Objective) -> Self {
         Self { objective, ..self }
+    }
+
+    /// Sets how much each quote counts, beside its own weight. The default is equally.
+    pub fn with_weighting(self, weighting: Weighting) -> Self {
+        Self { weighting, ..self }
     }
 
     /// Sets the search for starts. The global ones stay inside the bounds, and within a factor of
@@ -131,7 +106,8 @@ impl Calibrator {
         Self { starts: Some(starts), ..self }
     }
 
-    /// Sets the most iterations of one descent, at most 1,000,000.
+    /// Sets the most iterations of one descent, at most 1,000,000. Each further 1,000 allow the
+    /// default's work again.
     pub fn with_iteration_limit(self, iterations: usize) -> Self {
         Self { iterations, ..self }
     }
@@ -147,25 +123,17 @@ impl Calibrator {
         template: &M,
         surface: &Surface,
     ) -> Result<Fit<M>, Error> {
-        let space = self.space(template, surface)?;
+        let (space, surface) = (self.space(template, surface)?, &surface.weighted(self.weighting)?);
         let thinned = surface.thinned();
-        let (problem, sample) = (
-            self.problem(template, surface, &space),
-            self.problem(template, thinned.as_ref().unwrap_or(surface), &space),
-        );
-        let starts = self.starts(&sample)?;
-        let count = starts.len();
-        let explored = ranked(
-            starts.into_par_iter().map(|start| self.descend(&sample, start, EXPLORE)).collect(),
-        )?;
-        let polish = |problem: &Problem<'_, M>, rough| {
-            ranked(
-                finalists(rough).into_par_iter().map(|rough| self.polish(problem, rough)).collect(),
-            )
-        };
-        // Finalists often share a valley, which is cheaper to find out on the sample.
-        let rough = if thinned.is_some() { polish(&sample, explored)? } else { explored };
-        Fit::new(&problem, &polish(&problem, rough)?[0], count, &mut POLISH.pricer()?)
+        self.patiently(|patience| {
+            let search = Search {
+                whole: self.descent(template, surface, &space, patience),
+                sample: thinned
+                    .as_ref()
+                    .map(|sample| self.descent(template, sample, &space, patience)),
+            };
+            search.run(self.optimizer, self.starts, self.seed)
+        })
     }
 
     /// The fit from `start` alone: quicker, and right when yesterday's model is at hand, but it
@@ -178,55 +146,37 @@ impl Calibrator {
         start: &M,
         surface: &Surface,
     ) -> Result<Fit<M>, Error> {
-        let space = self.space(start, surface)?;
-        let problem = self.problem(start, surface, &space);
-        let rough = self.descend(&problem, space.given_start(), EXPLORE)?;
-        Fit::new(&problem, &self.polish(&problem, rough)?, 1, &mut POLISH.pricer()?)
-    }
-
-    fn starts<M: ParameterGradient + Sync>(
-        &self,
-        problem: &Problem<'_, M>,
-    ) -> Result<Vec<Vec<f64>>, Error> {
-        let (bounds, pricer) = (problem.space.search_box(), EXPLORE.pricer()?);
-        let optimizer =
-            if bounds.is_empty() { Optimizer::LevenbergMarquardt } else { self.optimizer };
-        let count = self.starts.unwrap_or(if optimizer == Optimizer::LevenbergMarquardt {
-            (3 * bounds.len()).clamp(1, 48)
-        } else {
-            4
-        });
-        Domain::between(1.0, 10_000.0).check("the number of starts", count as f64)?;
-        let cost = |point: &[f64]| {
-            problem
-                .cost(point, &mut pricer.clone())
-                .ok()
-                .filter(|cost| !cost.is_nan())
-                .unwrap_or(f64::INFINITY)
-        };
-        Ok(match optimizer {
-            Optimizer::LevenbergMarquardt => problem.space.typical_starts().take(count).collect(),
-            Optimizer::Annealing => (0..count as u64)
-                .into_par_iter()
-                .map(|chain| anneal(&cost, &bounds, self.seed, chain))
-                .collect(),
-            Optimizer::Swarm => (0..count as u64)
-                .into_par_iter()
-                .map(|number| swarm(&cost, &bounds, self.seed, number))
-                .collect(),
-            Optimizer::Evolution => {
-                evolve(&cost, &bounds, self.seed).into_iter().take(count).collect()
-            }
+        let (space, surface) = (self.space(start, surface)?, &surface.weighted(self.weighting)?);
+        self.patiently(|patience| {
+            let descent = self.descent(start, surface, &space, patience);
+            Fit::new(&descent.problem, &descent.polish(descent.explore(space.given_start())?)?, 1)
         })
     }
 
-    fn problem<'a, M>(
+    /// Runs a search with the usual limits of work, and once more with wider ones if it could not start.
+    fn patiently<T>(&self, search: impl Fn(u64) -> Result<T, Error>) -> Result<T, Error> {
+        let patience = self.iterations.div_ceil(USUAL_ITERATIONS).max(1) as u64;
+        match search(patience) {
+            Err(Error::Pricing(_)) => search(patience * MORE_PATIENCE),
+            outcome => outcome,
+        }
+    }
+
+    fn descent<'a, M>(
         &'a self,
         template: &'a M,
         surface: &'a Surface,
         space: &'a Space,
-    ) -> Problem<'a, M> {
-        Problem { template, surface, space, objective: self.objective, prior: self.prior.as_ref() }
+        patience: u64,
+    ) -> Descent<'a, M> {
+        let problem = Problem {
+            template,
+            surface,
+            space,
+            objective: self.objective,
+            prior: self.prior.as_ref(),
+        };
+        Descent { problem, iterations: self.iterations, patience }
     }
 
     /// The free parameters and the iteration limit, for a market with this volatility.
@@ -250,41 +200,5 @@ impl Calibrator {
             return Err(Error::NoSpreads);
         }
         Ok(self.plain_search(model, surface.median_vol())?.0)
-    }
-
-    fn descend<M: ParameterGradient>(
-        &self,
-        problem: &Problem<'_, M>,
-        start: Vec<f64>,
-        stage: Stage,
-    ) -> Result<Solution, Error> {
-        let mut pricer = stage.pricer()?;
-        let limits =
-            Limits { iterations: stage.limits.iterations.min(self.iterations), ..stage.limits };
-        minimise(start, &problem.space.limits(), limits, |point| {
-            problem.evaluate(point, &mut pricer)
-        })
-    }
-
-    /// Goes on from an explored point, with the iterations that are left.
-    fn polish<M: ParameterGradient>(
-        &self,
-        problem: &Problem<'_, M>,
-        rough: Solution,
-    ) -> Result<Solution, Error> {
-        // At the kinks of absolute errors, the last digits would take thousands of steps.
-        let tolerance = if self.objective.is_squared() { POLISH.limits.tolerance } else { 1e-7 };
-        let limits =
-            Limits { iterations: self.iterations - rough.iterations, tolerance, ..POLISH.limits };
-        let polished = self.descend(problem, rough.point, Stage { limits, ..POLISH })?;
-        Ok(Solution { iterations: rough.iterations + polished.iterations, ..polished })
-    }
-}
-
-impl Stage {
-    fn pricer(&self) -> Result<Pricer, Error> {
-        Ok(Pricer::default()
-            .with_tolerance(self.price_tolerance)?
-            .with_relative_tolerance(self.relative_price_tolerance)?)
     }
 }

@@ -3,9 +3,9 @@
 use jd_core::{Expiry, ParameterGradient};
 use jd_fourier::Pricer;
 
-use super::Quote;
 use super::objective::ModelVol;
 use super::problem::Problem;
+use super::{Quote, wings};
 use crate::optimise::{Solution, describe};
 use crate::{Error, ParameterFit, ParameterStatus, StopReason, Warning};
 
@@ -67,10 +67,11 @@ impl<M: ParameterGradient> Fit<M> {
         problem: &Problem<'_, M>,
         solution: &Solution,
         starts: usize,
-        pricer: &mut Pricer,
     ) -> Result<Self, Error> {
         let model = problem.model(&solution.point)?;
         let surface = problem.surface;
+        // A volatility is to come back to 1e-8 from any other price of the model, in the far wings too.
+        let mut pricer = Pricer::default().with_tolerance(1e-11)?.with_relative_tolerance(1e-8)?;
         let unpriced =
             |quote: &Quote| QuoteFit { quote: quote.clone(), model_vol: 0.0, model_price: 0.0 };
         let mut quotes: Vec<QuoteFit> = surface.quotes().iter().map(unpriced).collect();
@@ -117,6 +118,7 @@ impl<M: ParameterGradient> Fit<M> {
         warnings.extend(
             model.discount_adjustment(expiries[0].expiry.maturity()).map(|_| Warning::OwnRates),
         );
+        warnings.extend(wings::warning(problem, solution, &parameters));
         warnings.extend(about_parameters);
         warnings.extend(
             model
@@ -130,6 +132,11 @@ impl<M: ParameterGradient> Fit<M> {
 }
 
 impl<M> Fit<M> {
+    pub(super) fn with_warning(mut self, warning: Warning) -> Self {
+        self.warnings.insert(0, warning);
+        self
+    }
+
     /// The best model found, whether or not the fit converged.
     pub fn model(&self) -> &M {
         &self.model
@@ -143,6 +150,15 @@ impl<M> Fit<M> {
     /// The root mean square of the volatility errors, without weights: 0.01 is one point.
     pub fn rmse_vol(&self) -> f64 {
         root_mean_square(self.expiries.iter().flat_map(|expiry| &expiry.residuals))
+    }
+
+    /// The same over the quotes whose forward delta is at least 0.05 in size, if there are any.
+    pub fn rmse_vol_core(&self) -> Option<f64> {
+        let core = self.quotes.iter().filter(|fitted| fitted.quote.is_core());
+        let mut residuals: Vec<f64> = core.map(QuoteFit::residual).collect();
+        // The sum then does not depend on the order of the quotes.
+        residuals.sort_by(f64::total_cmp);
+        (!residuals.is_empty()).then(|| root_mean_square(&residuals))
     }
 
     /// Every quote, in the surface's order.

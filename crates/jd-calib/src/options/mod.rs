@@ -2,15 +2,21 @@
 
 mod calibrator;
 mod chain;
+mod descent;
 mod fit;
 mod objective;
-mod parity;
 mod problem;
-mod stale;
+mod quote;
+mod search;
 mod surface;
+mod weighting;
+mod wings;
 
-pub use calibrator::{Calibrator, Optimizer};
-pub use chain::{BidAsk, Chain, ChainConverter, Rejection};
+pub use calibrator::Calibrator;
+pub use chain::{BidAsk, Chain, ChainConverter, Exercise, Premiums, Rejection};
 pub use fit::{ExpiryFit, Fit, QuoteFit, SpreadFit};
 pub use objective::Objective;
-pub use surface::{Quote, Surface};
+pub use quote::Quote;
+pub use search::Optimizer;
+pub use surface::Surface;
+pub use weighting::Weighting;

@@ -38,21 +38,19 @@ impl<M: ParameterGradient> Problem<'_, M> {
         })
     }
 
-    /// The objective alone, which is quicker than [`Self::evaluate`].
-    pub(super) fn cost(&self, point: &[f64], pricer: &mut Pricer) -> Result<f64, Error> {
+    /// The residuals alone, which are quicker than [`Self::evaluate`].
+    pub(super) fn residuals(&self, point: &[f64], pricer: &mut Pricer) -> Result<Vec<f64>, Error> {
         let (model, weigh) = (self.model(point)?, self.weigher());
-        let mut sum = self.penalties(point)?.iter().map(|penalty| penalty * penalty).sum();
+        let mut residuals = Vec::with_capacity(self.surface.quotes().len());
         for smile in &self.surface.smiles {
-            for (&place, prices) in smile.places.iter().zip(pricer.price_strikes(
-                &smile.strikes,
-                &model,
-                &smile.expiry,
-            )?) {
+            let priced = pricer.price_strikes(&smile.strikes, &model, &smile.expiry)?;
+            for (&place, prices) in smile.places.iter().zip(priced) {
                 let quote = &self.surface.quotes()[place];
-                sum += (weigh(quote) * self.objective.residual(&prices, quote)?.value).powi(2);
+                residuals.push(weigh(quote) * self.objective.residual(&prices, quote)?.value);
             }
         }
-        Ok(sum)
+        residuals.extend(self.penalties(point)?);
+        Ok(residuals)
     }
 
     /// A residual for each quote, by expiry and strike, and then any of the prior.

@@ -3,12 +3,13 @@
 use clap::Args;
 use jd_core::Estimate;
 use jd_fourier::Pricer;
-use jd_io::{ModelFile, Source};
+use jd_io::{ModelFile, Source, Term};
 use jd_math::text::Readable;
 use serde_json::{Value, json};
 
-use crate::arguments::{Carry, number_list};
+use crate::arguments::number_list;
 use crate::charts;
+use crate::market::MarketFlags;
 use crate::output::Report;
 use crate::table::Align::Right;
 use crate::table::{Table, reliable};
@@ -19,13 +20,9 @@ pub(crate) struct Distribution {
     /// A model file in JSON or TOML, or inline
     model: String,
 
-    /// The asset's price today
+    /// How far ahead: years, a tenor such as 3M, or a date
     #[arg(long, allow_hyphen_values = true)]
-    spot: f64,
-
-    /// Years ahead
-    #[arg(long, allow_hyphen_values = true)]
-    maturity: f64,
+    maturity: Term,
 
     /// Prices at which to give the density and both tails, separated by commas
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = number_list, allow_hyphen_values = true)]
@@ -40,16 +37,18 @@ pub(crate) struct Distribution {
     tolerance: f64,
 
     #[command(flatten)]
-    carry: Carry,
+    market: MarketFlags,
 }
 
 impl Distribution {
     pub(super) fn run(self, common: &Common) -> Outcome {
         common.protect(&Source::from_argument(&self.model))?;
         let file = ModelFile::from_argument(&self.model)?;
+        let setting = self.market.read(common)?;
+        let maturity = setting.years(&self.maturity)?;
         let mut law = Pricer::default()
             .with_tolerance(self.tolerance)?
-            .distribution(file.model()?, &self.carry.market(self.spot)?.expiry(self.maturity)?)?;
+            .distribution(file.model()?, &setting.market.expiry(maturity)?)?;
         let quantiles: Vec<(f64, Estimate)> = self
             .quantile
             .iter()
@@ -89,6 +88,6 @@ impl Distribution {
         let quantile = |(level, value): &(f64, Estimate)| json!({ "level": level, "value": value.value(), "error_estimate": value.error() });
         let point = |(price, [density, cdf, survival]): &(f64, [Estimate; 3])| json!({ "price": price, "density": density.value(), "cdf": cdf.value(), "survival": survival.value() });
         let json = json!({ "quantiles": quantiles.iter().map(quantile).collect::<Value>(), "points": points.iter().map(point).collect::<Value>() });
-        Report { text, json, warnings: self.carry.doubts() }.deliver(common)
+        Report { text, json, warnings: setting.warnings(maturity) }.deliver(common)
     }
 }

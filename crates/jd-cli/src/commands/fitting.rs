@@ -145,6 +145,7 @@ fn stop_key(reason: StopReason) -> &'static str {
         StopReason::Minimum => "minimum",
         StopReason::ExactFit => "exact_fit",
         StopReason::IterationLimit => "iteration_limit",
+        StopReason::WorkLimit => "work_limit",
         _ => "stalled",
     }
 }

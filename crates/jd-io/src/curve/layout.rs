@@ -7,9 +7,9 @@ use jd_math::text::{Readable, list};
 use jiff::civil::Date;
 
 use super::points::{Point, Points};
-use super::{CurveKind, RateUnit, tenor};
+use super::{CurveKind, Dating, RateUnit, tenor};
 use crate::error::quoted;
-use crate::table::{Column, Field, Row, Table, Unit};
+use crate::table::{Column, Field, Row, Table, Unit, day_number};
 use crate::{Account, Document, Error};
 
 const MATURITY: Field =
@@ -35,7 +35,7 @@ pub(crate) const FIELDS: [Field; 8] = [MATURITY, MONTHS, DAYS, ZERO, DISCOUNT, P
 pub(super) fn points(
     document: &Document,
     kind: Option<CurveKind>,
-    date: Option<Date>,
+    date: Dating,
 ) -> Result<Points, Error> {
     let unknown = || {
         let first = quoted(document.text().lines().next().unwrap_or_default());
@@ -57,7 +57,7 @@ pub(super) fn points(
 fn by_maturity(
     table: &Table,
     kind: Option<CurveKind>,
-    date: Option<Date>,
+    date: Dating,
 ) -> Result<Option<Points>, Error> {
     let times = [(MATURITY, None), (MONTHS, Some(Unit::Months)), (DAYS, Some(Unit::Days))];
     let times = times
@@ -101,7 +101,7 @@ fn by_maturity(
         let cell = table
             .text(row, times)
             .ok_or_else(|| Error::new("this row has no maturity").at_line(row.line))?;
-        let maturity = match tenor::years(cell) {
+        let maturity = match crate::term::tenor_years(cell) {
             Some(years) => years,
             None if cell.starts_with(char::is_alphabetic) => {
                 return Err(Error::new(format!(
@@ -149,11 +149,7 @@ fn by_maturity(
     Ok(Some(points))
 }
 
-fn by_date(
-    table: &Table,
-    kind: Option<CurveKind>,
-    date: Option<Date>,
-) -> Result<Option<Points>, Error> {
+fn by_date(table: &Table, kind: Option<CurveKind>, date: Dating) -> Result<Option<Points>, Error> {
     let is_date =
         |column: &&Column| DATE.0.iter().any(|name| column.name.eq_ignore_ascii_case(name));
     let mut columns: Vec<_> = table
@@ -238,7 +234,7 @@ impl Points {
         &mut self,
         table: &'a Table,
         column: Option<&Column>,
-        wanted: Option<Date>,
+        wanted: Dating,
         values: &[&Column],
     ) -> Result<Vec<&'a Row>, Error> {
         let (notes, rows): (Vec<&Row>, Vec<&Row>) =
@@ -247,9 +243,12 @@ impl Points {
             notes.iter().take(5).map(|row| format!("line {} was taken as a note", row.line)),
         );
         let Some(column) = column else {
-            return wanted.map_or(Ok(rows), |_| {
-                Err(Error::new("a date was given, but the table has no date column"))
-            });
+            return match wanted {
+                Dating::On(_) => {
+                    Err(Error::new("a date was given, but the table has no date column"))
+                }
+                Dating::Latest | Dating::AsOf(_) => Ok(rows),
+            };
         };
         let row_dates = table.dates(&rows, column)?;
         let has_values = |row: &Row| values.iter().any(|column| table.text(row, column).is_some());
@@ -262,7 +261,20 @@ impl Points {
         let (Some(&first), Some(&last)) = (dates.iter().min(), dates.iter().max()) else {
             return Ok(Vec::new());
         };
-        let date = wanted.unwrap_or(last);
+        let date = match wanted {
+            Dating::Latest => last,
+            Dating::On(date) => date,
+            Dating::AsOf(today) => {
+                let date =
+                    dates.iter().copied().filter(|&date| date <= today).max().unwrap_or(first);
+                if !(0.0..=7.0).contains(&(day_number(today) - day_number(date))) {
+                    self.warnings.push(format!(
+                        "the curve is that of {date}, the nearest to {today}; --curve-date chooses another"
+                    ));
+                }
+                date
+            }
+        };
         if !dates.contains(&date) {
             let before = dates.iter().filter(|&&other| other < date && date < last).max();
             let nearest = before

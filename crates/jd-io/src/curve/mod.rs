@@ -9,6 +9,7 @@ use std::fmt;
 
 use jd_calib::CurveQuotes;
 use jd_core::Frequency;
+use jiff::civil::Date;
 
 pub(crate) use layout::FIELDS;
 pub(crate) use points::{DOUBTFUL_RATE, IMPLAUSIBLE_RATE, unit_words};
@@ -37,6 +38,16 @@ pub struct CurveReader {
     kind: Option<CurveKind>,
     unit: Option<RateUnit>,
     date: Option<String>,
+    today: Option<String>,
+}
+
+/// Which row of a table with several dates is the curve.
+#[derive(Clone, Copy)]
+enum Dating {
+    Latest,
+    On(Date),
+    /// The latest that is not after this day, if the table has dates at all.
+    AsOf(Date),
 }
 
 /// What the numbers of a curve are.
@@ -91,13 +102,23 @@ impl CurveReader {
         Self { date: Some(date.to_owned()), ..self }
     }
 
+    /// Sets today's date, so that the default is the latest curve up to then. One that is over a week older
+    /// gets a warning. A table without dates is read as it is.
+    pub fn with_today(self, date: &str) -> Self {
+        Self { today: Some(date.to_owned()), ..self }
+    }
+
     /// Reads a table. A maturity without a number is left out, with a warning.
     ///
     /// # Errors
     /// If the layout is unknown, a cell is malformed, a maturity has two different numbers, the unit or
     /// the order of day and month is in doubt, or the date has no curve.
     pub fn read(&self, document: &Document) -> Result<CurveFile, Error> {
-        let date = self.date.as_deref().map(iso_date).transpose()?;
+        let date = match (&self.date, &self.today) {
+            (Some(date), _) => Dating::On(iso_date(date)?),
+            (None, Some(today)) => Dating::AsOf(iso_date(today)?),
+            (None, None) => Dating::Latest,
+        };
         let file =
             layout::points(document, self.kind, date).and_then(|points| points.into_file(self));
         let file = file.map_err(|error| error.in_origin(document.name()))?;

@@ -2,6 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::merged::MergedCell;
 use super::{ReadOptions, workbook};
 use crate::Error;
 
@@ -13,6 +14,7 @@ pub struct Document {
     /// The encoding, or the sheet.
     pub(crate) form: String,
     pub(crate) is_sheet: bool,
+    pub(super) merged: Vec<MergedCell>,
     pub(crate) options: ReadOptions,
 }
 
@@ -42,6 +44,7 @@ impl Document {
                 text: sheet.text,
                 form,
                 is_sheet: true,
+                merged: sheet.merged,
                 options: options.clone(),
             });
         } else if bytes.starts_with(b"\xD0\xCF\x11\xE0") {
@@ -74,6 +77,7 @@ impl Document {
             text,
             form: encoding.name().to_owned(),
             is_sheet: false,
+            merged: Vec::new(),
             options: options.clone(),
         })
     }
@@ -90,6 +94,7 @@ impl Document {
             text,
             form: self.form.clone(),
             is_sheet: self.is_sheet,
+            merged: Vec::new(),
             options: self.options.clone(),
         }
     }

@@ -1,7 +1,9 @@
 //! Where input comes from.
 
 mod document;
+mod merged;
 mod options;
+mod records;
 mod workbook;
 
 use std::ffi::OsStr;

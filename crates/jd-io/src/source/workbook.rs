@@ -7,6 +7,7 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Style, Xlsx};
 use jd_math::text::{Readable, list};
 
 use super::MOST_BYTES;
+use super::merged::MergedCell;
 use crate::Error;
 use crate::error::quoted;
 
@@ -18,6 +19,7 @@ type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 pub(super) struct Sheet {
     pub(super) name: String,
     pub(super) text: String,
+    pub(super) merged: Vec<MergedCell>,
 }
 
 pub(super) fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Sheet, Error> {
@@ -28,7 +30,14 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Sheet, Error> {
     if text.is_empty() {
         return Err(Error::new(format!("the sheet {} is empty", quoted(&name))));
     }
-    Ok(Sheet { name, text })
+    let ranges = workbook.merge_cells_by_sheet_name(&name).map_err(damaged)?;
+    let merged = (ranges.iter().filter(|range| range.start.0 < range.end.0))
+        .map(|range| MergedCell {
+            column: range.start.1 as usize,
+            rows: range.start.0 as usize..=range.end.0 as usize,
+        })
+        .collect();
+    Ok(Sheet { name, text, merged })
 }
 
 /// The stated sizes refuse a large workbook at once, and unpacking then shows that they are true.

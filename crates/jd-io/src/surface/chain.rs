@@ -1,128 +1,153 @@
-//! Rows with a bid and an ask.
+//! Rows whose own prices give the forwards and discount factors.
 
-use jd_calib::{BidAsk, ChainConverter, Quote, Rejection};
+use jd_calib::{BidAsk, Chain, ChainConverter, Quote, Rejection};
 use jd_core::{Curve, EuropeanOption};
 use jd_math::statistics::median;
 use jd_math::text::{Readable, list};
 
-use super::fields::{ASK, BID, DIVIDEND};
+use super::DropReason;
+use super::fields::{ASK, BID, FORWARD, PRICE};
+use super::given::Given;
 use super::layout::{Layout, Placed, Skip, unpriceable};
-use super::{DropReason, SurfaceReader};
 use crate::Error;
-use crate::table::Row;
+use crate::table::{Table, is_titled};
 
-/// What the rows say of the market besides their prices. The first row of a maturity speaks for it.
-#[derive(Default)]
+/// A number that the row of an option with this maturity states.
+#[derive(Clone, Copy)]
 struct Stated {
-    spots: Vec<(f64, f64)>,
-    rates: Vec<(f64, f64)>,
-    dividends: Vec<(f64, f64)>,
-    /// Of the options deep in the money: the ask over what exercise would pay now.
-    depths: Vec<f64>,
+    maturity: f64,
+    value: f64,
 }
 
-impl Stated {
-    fn note_depth(&mut self, option: &EuropeanOption, ask: f64, spot: Option<f64>) {
-        let intrinsic = spot
-            .map(|spot| option.option_type().payoff(spot, option.strike()))
-            .filter(|&value| value > 0.1 * option.strike());
-        self.depths.extend(intrinsic.filter(|_| ask > 0.0).map(|intrinsic| ask / intrinsic));
+/// The prices of the rows, and what else they say of the market.
+#[derive(Default)]
+struct Gathered {
+    prices: Vec<BidAsk>,
+    spots: Vec<f64>,
+    forwards: Vec<Stated>,
+    rates: Vec<Stated>,
+    dividends: Vec<Stated>,
+    /// Of the options deep in the money: the ask over what exercise would pay now.
+    depths: Vec<f64>,
+    /// The rows with neither a bid nor an ask.
+    unquoted: usize,
+}
+
+impl Gathered {
+    /// Takes in one row, and returns its weight.
+    fn add(
+        &mut self,
+        placed @ (_, row): Placed<'_>,
+        layout: &Layout<'_>,
+        given: &Given,
+    ) -> Result<f64, Skip> {
+        let (weight, maturity) = (layout.weight(row)?, layout.maturity(placed)?);
+        let (option_type, strike) = (layout.option_type(placed)?, layout.strike(placed)?);
+        let option = EuropeanOption::new(option_type, strike, maturity)?;
+        let (prices, ask) = match layout.optional(row, PRICE)? {
+            Some(price) => (BidAsk::from_price(option, price)?, price),
+            None => {
+                let (bid, ask) = (layout.required(row, BID)?, layout.required(row, ASK)?);
+                (BidAsk::new(option, bid, ask)?, ask)
+            }
+        };
+        let (spot, rate, dividend) =
+            (layout.spot(row)?, layout.rate(row, maturity)?, layout.dividend(row, maturity)?);
+        let forward = match &given.market {
+            Some(market) => Some(market.expiry(maturity)?.forward()),
+            // With prices in coin, the underlying price of a row is its expiry's forward.
+            None if layout.scale.is_coin => spot,
+            None => layout.if_filled(row, FORWARD)?,
+        };
+
+        let stated = |value: Option<f64>| value.map(|value| Stated { maturity, value });
+        self.prices.push(prices);
+        self.spots.extend(spot.filter(|_| !layout.scale.is_coin));
+        self.forwards.extend(stated(forward));
+        self.rates.extend(stated(rate));
+        self.dividends.extend(stated(dividend));
+        self.unquoted += usize::from(ask == 0.0);
+        let intrinsic = spot.map_or(0.0, |spot| option_type.payoff(spot, strike));
+        if ask > 0.0 && intrinsic > 0.1 * strike {
+            self.depths.push(ask / intrinsic);
+        }
+        Ok(weight)
     }
 
-    /// With prices in coin each row states its expiry's forward. The nearest stands for the spot, and yields lead to the others.
-    fn take_as_forwards(&mut self) -> Result<(), Error> {
-        self.spots.sort_by(|left, right| left.0.total_cmp(&right.0));
-        let by_expiry = self.spots.chunk_by(|left, right| left.0 == right.0);
-        let forwards: Vec<_> = by_expiry
-            .filter_map(|same| Some((same[0].0, median(same.iter().map(|own| own.1))?)))
-            .collect();
-        let rates = curve(self.rates.clone())?.unwrap_or_default();
-        self.rates.extend(self.rates.is_empty().then_some((1.0, 0.0)));
-        self.spots = forwards.iter().copied().take(1).collect();
-        let dividend = |&(maturity, forward): &(f64, f64)| {
-            Ok((maturity, rates.zero_rate(maturity)? - (forward / forwards[0].1).ln() / maturity))
-        };
-        self.dividends = forwards.iter().map(dividend).collect::<Result<_, Error>>()?;
+    /// Refuses prices that cannot be fitted as they are.
+    fn check(
+        &self,
+        table: &Table,
+        layout: &Layout<'_>,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), Error> {
+        if let Some(depth) = median(self.depths.iter().copied()).filter(|&depth| depth < 0.05) {
+            return Err(Error::new(format!(
+                "options deep in the money ask {:.2} of what they would pay; check the spot, or give --unit price=coin or --unit strike=thousandths",
+                Readable(depth)
+            )));
+        }
+        if layout.column(ASK).is_none() || 2 * self.unquoted <= self.prices.len() {
+            return Ok(());
+        }
+        const LAST_PRICES: [&str; 7] =
+            ["last_price", "last", "last_sale", "ltp", "mark", "settle", "close"];
+        let titled =
+            |name: &&str| table.unknown_titles().iter().find(|title| is_titled(title, name));
+        let title = LAST_PRICES
+            .iter()
+            .find_map(titled)
+            .map_or("TITLE".to_owned(), |title| title.replace(' ', "_"));
+        let advice = format!(
+            "as in a chain that was saved while the market was closed; --column price={title} fits the last trades instead"
+        );
+        if self.unquoted == self.prices.len() {
+            return Err(Error::new(format!("every bid and ask is 0, {advice}")));
+        }
+        warnings.push(format!("most bids and asks are 0, {advice}"));
         Ok(())
+    }
+
+    fn converter(&self, layout: &Layout<'_>) -> Result<ChainConverter, Error> {
+        let mut converter = ChainConverter::default()
+            .with_exercise(layout.product.exercise)
+            .with_futures(layout.product.is_on_futures);
+        if let Some(spot) = self.spot() {
+            converter = converter.with_spot(spot);
+        }
+        for Stated { maturity, value } in medians(&self.forwards) {
+            converter = converter.with_forward(maturity, value);
+        }
+        // A price in coin is a share of the forward, so it holds no interest.
+        if let Some(rates) = curve(&self.rates)?.or(layout.scale.is_coin.then(Curve::default)) {
+            converter = converter.with_rates(rates);
+        }
+        if let Some(dividends) = curve(&self.dividends)? {
+            converter = converter.with_dividends(dividends);
+        }
+        Ok(converter)
+    }
+
+    fn spot(&self) -> Option<f64> {
+        median(self.spots.iter().copied())
     }
 }
 
 /// For each row, its quote or why it has none.
 pub(super) fn quotes(
-    rows: &[Row],
+    table: &Table,
     layout: &Layout<'_>,
-    given: &SurfaceReader,
+    given: &Given,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Result<Quote, Skip>>, Error> {
-    let (mut stated, mut prices) = (Stated::default(), Vec::new());
-    let mut read = |placed @ (_, row): Placed<'_>| -> Result<f64, Skip> {
-        let (weight, maturity) = (layout.weight(row)?, layout.maturity(placed)?);
-        let option =
-            EuropeanOption::new(layout.option_type(placed)?, layout.strike(placed)?, maturity)?;
-        let (bid, ask, spot) =
-            (layout.required(row, BID)?, layout.required(row, ASK)?, layout.spot(row)?);
-        stated.note_depth(&option, ask, spot);
-        let bid_ask = BidAsk::new(option, bid, ask)?;
-        stated.spots.extend(spot.map(|spot| (maturity, spot)));
-        stated.rates.extend(layout.rate(row, maturity)?.map(|rate| (maturity, rate)));
-        stated.dividends.extend(
-            layout.optional(row, DIVIDEND)?.or(given.dividend).map(|dividend| (maturity, dividend)),
-        );
-        prices.push(bid_ask);
-        Ok(weight)
-    };
-    let weights: Vec<_> = rows.iter().enumerate().map(&mut read).collect();
+    let mut gathered = Gathered::default();
+    let weights: Vec<_> =
+        table.rows().iter().enumerate().map(|placed| gathered.add(placed, layout, given)).collect();
+    gathered.check(table, layout, warnings)?;
+    let chain = gathered.converter(layout)?.convert(&gathered.prices)?;
 
-    if let Some(depth) = median(std::mem::take(&mut stated.depths)).filter(|&depth| depth < 0.05) {
-        return Err(Error::new(format!(
-            "options deep in the money ask {:.2} of what they would pay; check the spot, or give --unit price=coin or --unit strike=thousandths",
-            Readable(depth)
-        )));
-    }
-    let has_dividends = !stated.dividends.is_empty();
-    if layout.scale.is_coin {
-        stated.take_as_forwards()?;
-    }
-    let (has_carry, spot) =
-        (!stated.rates.is_empty(), median(stated.spots.iter().map(|own| own.1)));
-    let reader = spot.into_iter().fold(
-        ChainConverter::default().with_parity(!layout.scale.is_coin),
-        ChainConverter::with_spot,
-    );
-    let reader = curve(stated.rates)?.into_iter().fold(reader, ChainConverter::with_rates);
-    let chain = curve(stated.dividends)?
-        .into_iter()
-        .fold(reader, ChainConverter::with_dividends)
-        .convert(&prices)?;
-
-    if chain.stale_pairs() > 0 {
-        warnings.push(format!(
-            "pairs of a call and a put left out of the forwards as too far from parity: {}",
-            chain.stale_pairs()
-        ));
-    }
-    if chain.assumed_maturities().is_empty() || layout.scale.is_coin {
-        warnings.extend(has_dividends.then(|| {
-            "the dividend is not used, as put-call parity gives every forward".to_owned()
-        }));
-    } else {
-        const MOST_LISTED: usize = 10;
-        let assumed = chain.assumed_maturities();
-        let listed =
-            assumed.iter().take(MOST_LISTED).map(|&maturity| format!("{:.4}", Readable(maturity)));
-        let maturities = list(listed.chain(
-            (assumed.len() > MOST_LISTED).then(|| format!("{} more", assumed.len() - MOST_LISTED)),
-        ));
-        let carry = if has_carry {
-            "the rate"
-        } else {
-            "any other expiries (or a rate of 0; give --rate and --dividend)"
-        };
-        warnings.push(format!("put-call parity gives no plausible forward at maturity {maturities}, so it comes from the spot and {carry}"));
-    }
-    let spot = spot.filter(|_| chain.has_stale_spot());
-    let quotes = chain.into_quotes();
-    warnings.extend(spot.and_then(|spot| stale_spot(spot, &quotes)));
+    let quotes = chain.clone().into_quotes();
+    warnings.extend(remarks(&chain, &quotes, &gathered, layout, given));
     let mut quotes = quotes.into_iter();
     let quote = |weight: Result<f64, Skip>| {
         let weight = weight?;
@@ -131,23 +156,84 @@ pub(super) fn quotes(
     Ok(weights.into_iter().map(quote).collect())
 }
 
-fn stale_spot(spot: f64, quotes: &[Result<Quote, Rejection>]) -> Option<String> {
-    let nearest = quotes
-        .iter()
-        .flatten()
-        .map(Quote::expiry)
-        .min_by(|left, right| left.maturity().total_cmp(&right.maturity()))?;
-    Some(format!(
-        "the spot {} looks stale, as the nearest forward is {:.6}; the fit follows the forwards",
-        Readable(spot),
-        Readable(nearest.forward())
-    ))
+/// What to know of the market that a chain gave.
+fn remarks(
+    chain: &Chain,
+    quotes: &[Result<Quote, Rejection>],
+    gathered: &Gathered,
+    layout: &Layout<'_>,
+    given: &Given,
+) -> Vec<String> {
+    let mut remarks = Vec::new();
+    let expiries = || quotes.iter().flatten().map(Quote::expiry);
+    let by_maturity = |left: &&jd_core::Expiry, right: &&jd_core::Expiry| {
+        left.maturity().total_cmp(&right.maturity())
+    };
+    let (Some(nearest), Some(longest)) =
+        (expiries().min_by(by_maturity), expiries().max_by(by_maturity))
+    else {
+        return remarks;
+    };
+    if chain.has_scattered_forwards() && !layout.product.is_on_futures {
+        remarks.push("the forwards move from one expiry to the next by more than interest and dividends explain; unless the asset is hard to borrow, these are options on futures, which a model of one asset does not describe".to_owned());
+    }
+    if let Some(spot) = gathered.spot().filter(|_| chain.has_stale_spot()) {
+        remarks.push(format!(
+            "the spot {} looks stale, as the nearest forward is {:.6}; the fit follows the forwards",
+            Readable(spot),
+            Readable(nearest.forward())
+        ));
+    }
+    if chain.leaves_rate_open() {
+        // Adding 0 turns a rate of -0 into 0.
+        let rate = -100.0 * longest.discount().ln() / longest.maturity() + 0.0;
+        remarks.push(format!("the quotes leave the interest rate open, and it is taken as {rate:.2}%; give --rate or --curve"));
+    }
+    if chain.stale_pairs() > 0 {
+        remarks.push(format!(
+            "pairs of a call and a put left out of the forwards as too far from parity: {}",
+            chain.stale_pairs()
+        ));
+    }
+
+    let assumed = chain.assumed_maturities();
+    if !assumed.is_empty() {
+        const MOST_LISTED: usize = 10;
+        let listed =
+            assumed.iter().take(MOST_LISTED).map(|&maturity| format!("{:.4}", Readable(maturity)));
+        let rest =
+            (assumed.len() > MOST_LISTED).then(|| format!("{} more", assumed.len() - MOST_LISTED));
+        let dividends = if gathered.dividends.is_empty() {
+            "the dividend yield of any other expiries (or else 0; give --dividend)"
+        } else {
+            "the dividend yield"
+        };
+        remarks.push(format!(
+            "put-call parity gives no plausible forward at maturity {}, so it comes from the spot, the rate and {dividends}",
+            list(listed.chain(rest))
+        ));
+    } else if !gathered.dividends.is_empty() && given.market.is_none() {
+        remarks.push(
+            "the dividend is not used, as put-call parity or a column gives every forward"
+                .to_owned(),
+        );
+    }
+    remarks
 }
 
-fn curve(mut pillars: Vec<(f64, f64)>) -> Result<Option<Curve>, Error> {
-    pillars.sort_by(|left, right| left.0.total_cmp(&right.0));
-    pillars.dedup_by_key(|pillar| pillar.0);
-    let (maturities, rates): (Vec<f64>, Vec<f64>) = pillars.into_iter().unzip();
+/// The median value at each maturity, nearest first.
+fn medians(stated: &[Stated]) -> Vec<Stated> {
+    let mut stated = stated.to_vec();
+    stated.sort_by(|left, right| left.maturity.total_cmp(&right.maturity));
+    let middle = |same: &[Stated]| {
+        Some(Stated { value: median(same.iter().map(|stated| stated.value))?, ..same[0] })
+    };
+    stated.chunk_by(|left, right| left.maturity == right.maturity).filter_map(middle).collect()
+}
+
+fn curve(stated: &[Stated]) -> Result<Option<Curve>, Error> {
+    let (maturities, rates): (Vec<f64>, Vec<f64>) =
+        medians(stated).iter().map(|stated| (stated.maturity, stated.value)).unzip();
     Ok((!rates.is_empty()).then(|| Curve::from_zero_rates(&maturities, &rates)).transpose()?)
 }
 
@@ -158,6 +244,8 @@ fn skip(rejection: Rejection) -> Skip {
         Rejection::NoBid => DropReason::NoBid,
         Rejection::Stale => DropReason::Stale,
         Rejection::Crossed => DropReason::Crossed,
+        Rejection::Adjusted => DropReason::Adjusted,
+        Rejection::OddForward => DropReason::OddForward,
         _ => DropReason::NoForward,
     };
     Skip::Drop(reason, rejection.to_string())

@@ -3,7 +3,7 @@
 use jd_core::OptionType;
 use jiff::civil::Date;
 
-use crate::table::date_in;
+use crate::table::{date_in, iso_date};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Contract<'a> {
@@ -18,6 +18,7 @@ impl<'a> Contract<'a> {
     pub(super) fn named(name: &'a str) -> Option<Self> {
         let name = Some(name.trim()).filter(|name| name.is_ascii() && name.len() <= 80)?;
         Self::of_deribit(name)
+            .or_else(|| Self::of_barchart(name))
             .or_else(|| Self::of_old_cboe(name))
             .or_else(|| Self::of_clearing_house(name))
     }
@@ -56,6 +57,26 @@ impl<'a> Contract<'a> {
         })
     }
 
+    /// `XYZ|20210115|80.00C`. A weekly index option has a `W` before its type, and a root of its own.
+    fn of_barchart(name: &'a str) -> Option<Self> {
+        let [root, date, terms] =
+            <[&str; 3]>::try_from(name.split('|').collect::<Vec<_>>()).ok()?;
+        let (strike, letter) = terms.split_at(terms.len().checked_sub(1)?);
+        let root = match (root.trim_start_matches('$'), strike.ends_with('W')) {
+            ("SPX", true) => "SPXW",
+            ("NDX", true) => "NDXP",
+            ("RUT", true) => "RUTW",
+            (root, _) => root,
+        };
+        Some(Self {
+            root,
+            expiry: iso_date(date).ok()?,
+            option_type: type_of(letter)?,
+            strike: strike.trim_end_matches('W').replace(',', "").parse().ok()?,
+            is_deribit: false,
+        })
+    }
+
     /// `BTC-26MAR21-8000-P`, where `d` stands for a decimal point.
     fn of_deribit(name: &'a str) -> Option<Self> {
         let [root, date, strike, letter] =
@@ -73,8 +94,8 @@ impl<'a> Contract<'a> {
 
 pub(super) fn type_of(word: &str) -> Option<OptionType> {
     match &*word.to_lowercase() {
-        "call" | "calls" | "c" => Some(OptionType::Call),
-        "put" | "puts" | "p" => Some(OptionType::Put),
+        "call" | "calls" | "c" | "ce" => Some(OptionType::Call),
+        "put" | "puts" | "p" | "pe" => Some(OptionType::Put),
         _ => None,
     }
 }
@@ -90,6 +111,8 @@ mod tests {
             ("SPX   210305P01075000", "SPX"),
             ("SPX 210305P1075000", "SPX"),
             ("21 Mar 1075.00 (SPXW2105O1075-E)", "SPXW"),
+            ("XYZ|20210305|1075.00P", "XYZ"),
+            ("$SPX|20210305|1,075.00WP", "SPXW"),
             ("ETH-5MAR21-1075-P", "ETH"),
         ] {
             let found = Contract::named(name).unwrap();

@@ -10,7 +10,7 @@ pub enum DropReason {
     MissingValue,
     /// The row is a comment or a footnote.
     Note,
-    /// The maturity is 0, or the expiry is not after the quote date.
+    /// The maturity is 0, or the option has settled by the time of the quotes.
     Expired,
     /// The table has several quote dates, and another was chosen.
     OtherDate,
@@ -34,6 +34,12 @@ pub enum DropReason {
     Stale,
     /// Neither put-call parity nor a spot gives the expiry a forward.
     NoForward,
+    /// The contract was adjusted, as after a merger, and delivers something else than the others.
+    Adjusted,
+    /// The expiry's forward disagrees with the spot and the expiries beside it.
+    OddForward,
+    /// The forward delta is below the least that was asked for.
+    LowDelta,
 }
 
 impl DropReason {
@@ -54,6 +60,9 @@ impl DropReason {
             Self::Crossed => "crossed",
             Self::Stale => "stale",
             Self::NoForward => "no_forward",
+            Self::Adjusted => "adjusted",
+            Self::OddForward => "odd_forward",
+            Self::LowDelta => "low_delta",
         }
     }
 }
@@ -95,6 +104,7 @@ pub(super) fn summary(dropped: &[DroppedRow]) -> impl Iterator<Item = String> {
                 | DropReason::NoBid
                 | DropReason::OtherDate
                 | DropReason::OtherRoot
+                | DropReason::LowDelta
         )
     });
     remarkable.for_each(|row| by_reason.entry(row.reason).or_default().push(row));

@@ -1,6 +1,6 @@
 //! The columns of quotes, by the titles that their publishers use.
 
-use crate::table::{Field, Sides, Table};
+use crate::table::{Field, Matrix, Sides, Table};
 use crate::{Document, Error};
 
 pub(super) const MATURITY: Field = Field(&[
@@ -36,7 +36,8 @@ pub(super) const DATE: Field = Field(&[
     "valuation_date",
     "data_date",
 ]);
-pub(super) const TIME: Field = Field(&["timestamp", "creation_timestamp", "quote_datetime"]);
+pub(super) const TIME: Field =
+    Field(&["timestamp", "creation_timestamp", "quote_datetime", "quote_time", "quote_readtime"]);
 /// No quote date, but a hint at one.
 pub(super) const LAST_TRADE: Field = Field(&["last_trade_date"]);
 pub(super) const STRIKE: Field = Field(&["strike", "k", "strike_price"]);
@@ -74,6 +75,10 @@ pub(super) const TICKER: Field = Field(&["ticker", "underlying_symbol", "underly
 /// OptionMetrics' number of the asset.
 pub(super) const SECURITY: Field = Field(&["secid"]);
 pub(super) const STYLE: Field = Field(&["exercise_style"]);
+/// Whether a contract settles at the open.
+pub(super) const SETTLEMENT: Field = Field(&["am_settlement", "settlement_style"]);
+/// OptionMetrics' mark of a contract with special settlement, which is 0 for a standard one.
+pub(super) const SPECIAL: Field = Field(&["ss_flag"]);
 pub(super) const SPOT: Field = Field(&[
     "spot",
     "s",
@@ -91,40 +96,46 @@ pub(super) const DIVIDEND: Field = Field(&["dividend", "q", "dividend_yield", "d
 pub(super) const WEIGHT: Field = Field(&["weight"]);
 
 /// The usual ones first.
-pub(crate) const FIELDS: [Field; 24] = [
+pub(crate) const FIELDS: [Field; 26] = [
     MATURITY, DAYS, EXPIRY, STRIKE, VOL, PRICE, BID, ASK, TYPE, SPOT, FORWARD, RATE, DISCOUNT,
     DIVIDEND, WEIGHT, DATE, TIME, LAST_TRADE, CONTRACT, SYMBOL, ROOT, TICKER, SECURITY, STYLE,
+    SETTLEMENT, SPECIAL,
 ];
 
-/// With bids and asks, a vendor's own volatilities and prices are not read. `Vol` is then often a volume.
+/// The table of a document, with one option a row whatever its shape.
 pub(super) fn read_table(document: &Document) -> Result<Table, Error> {
     let is_chosen =
         |field: Field| document.options.columns.iter().any(|choice| choice.field == field.name());
-    let without = |unread: &[Field]| {
-        FIELDS.into_iter().filter(|field| !unread.contains(field)).collect::<Vec<_>>()
+    // With bids and asks, a vendor's own volatilities and prices are not read. `Vol` is then often a volume.
+    let (prices, unread): (&[Field], &[Field]) = if is_chosen(VOL) {
+        (&[VOL], &[BID, ASK])
+    } else if is_chosen(PRICE) {
+        (&[PRICE], &[BID, ASK, VOL])
+    } else {
+        (&[BID, ASK], &[VOL, PRICE])
     };
-    let fields = without(&[VOL, PRICE]);
-    let sides = Table::read_sides(
-        document,
-        &Sides { fields: &fields, own: &[BID, ASK, CONTRACT, SYMBOL], name: CONTRACT, side: TYPE },
-    )?;
-    match (sides, is_chosen(VOL), is_chosen(PRICE)) {
-        (Some(table), false, false) => return Ok(table),
-        (Some(_), ..) => {
-            return Err(Error::new(
-                "a chain with calls and puts side by side is read by its bids and asks alone",
-            ));
-        }
-        (None, true, _) => return Table::read(document, &without(&[BID, ASK])),
-        (None, _, true) => return Table::read(document, &without(&[BID, ASK, VOL])),
-        (None, false, false) => {}
+    let fields: Vec<Field> = FIELDS.into_iter().filter(|field| !unread.contains(field)).collect();
+    let own = [prices, &[CONTRACT, SYMBOL]].concat();
+    let sides = Sides { fields: &fields, own: &own, name: CONTRACT, side: TYPE, strike: STRIKE };
+    if let Some(table) = Table::read_sides(document, &sides)? {
+        return Ok(table);
     }
-    let titled = Table::fields_in(document, &fields);
+    if is_chosen(VOL) || is_chosen(PRICE) {
+        return Table::read(document, &fields);
+    }
+
+    let (titled, all) = (Table::fields_in(document, &fields), Table::fields_in(document, &FIELDS));
     let has = |field| titled.contains(&field);
-    let is_chain = has(BID)
-        && has(ASK)
-        && (has(TYPE)
-            || has(CONTRACT)
-            || (has(SYMBOL) && !Table::fields_in(document, &FIELDS).contains(&VOL)));
-    Table::read(document, if is_chain { &fields } else { &FIELDS })
+    if has(BID) && has(ASK) && (has(TYPE) || has(CONTRACT) || (has(SYMBOL) && !all.contains(&VOL)))
+    {
+        return Table::read(document, &fields);
+    }
+    let matrix =
+        Matrix { fields: &FIELDS, level: STRIKE, times: &[MATURITY, DAYS, EXPIRY], value: VOL };
+    if ![VOL, PRICE, BID].iter().any(|field| all.contains(field))
+        && let Some(table) = Table::read_matrix(document, &matrix)?
+    {
+        return Ok(table);
+    }
+    Table::read(document, &FIELDS)
 }

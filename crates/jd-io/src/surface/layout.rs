@@ -1,18 +1,22 @@
 //! Which columns give each part of a quote, and the reading of one row.
 
-use jd_calib::Quote;
+use std::collections::HashMap;
+
+use jd_calib::{Exercise, Quote};
 use jd_core::{Curve, Domain, Expiry, Market, OptionType};
+use jd_math::statistics::median;
 use jd_math::text::list;
 
+use super::DropReason;
 use super::calendar::Calendar;
 use super::contract::type_of;
 use super::fields::{
     ASK, BID, CONTRACT, DISCOUNT, DIVIDEND, FORWARD, PRICE, RATE, SPOT, STRIKE, SYMBOL, TYPE, VOL,
     WEIGHT,
 };
-use super::listing::Listing;
+use super::given::Given;
+use super::listing::{Listing, Product};
 use super::scale::Scale;
-use super::{DropReason, SurfaceReader};
 use crate::curve::unit_words;
 use crate::error::quoted;
 use crate::table::{Column, Field, Row, Table, Unit};
@@ -36,48 +40,57 @@ impl<E: Into<Error>> From<E> for Skip {
 /// The columns in use, and the caller's values for the rest.
 pub(super) struct Layout<'a> {
     table: &'a Table,
-    given: &'a SurfaceReader,
+    given: &'a Given,
     used: Vec<&'a Column>,
     listing: Listing<'a>,
     pub(super) calendar: Calendar<'a>,
     pub(super) scale: Scale,
     /// From above the header, where Cboe has it.
     titled_spot: Option<f64>,
+    pub(super) product: Product,
+    /// Whether the forwards and discount factors come from the prices themselves.
+    pub(super) is_chain: bool,
+    /// By the bits of the maturity. Deribit states the forward anew on each row, a few seconds apart.
+    pooled_forwards: HashMap<u64, f64>,
 }
+
+/// OptionMetrics writes this for a value that it lacks.
+pub(super) const VENDORS_GAP: f64 = -99.99;
 
 impl<'a> Layout<'a> {
     pub(super) fn new(
         table: &'a Table,
         document: &Document,
-        given: &'a SurfaceReader,
+        given: &'a Given,
         warnings: &mut Vec<String>,
     ) -> Result<Self, Error> {
-        given.spot.map(Market::new).transpose()?;
-        given.rate.map(|rate| Domain::FINITE.check("rate", rate)).transpose()?;
-        given.dividend.map(|dividend| Domain::FINITE.check("dividend", dividend)).transpose()?;
-
         let listing = Listing::of(table);
         let (mut calendar, scale) =
             (Calendar::new(table, document, &listing, given)?, Scale::of(table, &listing, given));
         calendar
             .notes
-            .extend(listing.choose_roots(given.root.as_deref(), &mut calendar.maturities)?);
+            .extend(listing.choose_rows(given.root.as_deref(), &mut calendar.maturities)?);
         warnings.append(&mut calendar.warnings);
-        warnings.extend(listing.american(table, &calendar.maturities));
+        let mut product = listing.product(&calendar.maturities);
+        product.exercise = given.exercise.unwrap_or(product.exercise);
 
         let has = |field| table.column(field).is_some();
-        let is_chain = has(BID) && has(ASK) && !(has(VOL) || has(PRICE));
-        let has_forward =
-            !is_chain && has(FORWARD) && given.spot.is_none() && given.dividend.is_none();
+        let titled_spot =
+            titled_spot(table, document).filter(|_| !has(SPOT) && given.spot.is_none());
+        let has_spot = has(SPOT) || given.spot.or(titled_spot).is_some();
+        // A spot alone leaves the forwards open, so only a dividend that is given takes their place.
+        let has_forward = has(FORWARD) && !(has_spot && given.dividends.is_some());
+        let has_spreads = has(BID) && has(ASK) && !(has(VOL) || has(PRICE));
+        let is_chain = has_spreads || (has(PRICE) && !has(VOL) && !has_spot && !has_forward);
         let is_superseded = |field| match field {
             PRICE => has(VOL),
-            BID | ASK => !is_chain,
+            BID | ASK => !has_spreads,
             TYPE => has(VOL),
             SPOT => given.spot.is_some() && !scale.is_coin,
             FORWARD => !has_forward,
-            RATE => given.rate.is_some() || has(DISCOUNT),
-            DISCOUNT => given.rate.is_some(),
-            DIVIDEND => given.dividend.is_some() || has_forward,
+            RATE => given.rates.is_some() || has(DISCOUNT),
+            DISCOUNT => given.rates.is_some(),
+            DIVIDEND => given.dividends.is_some() || (has_forward && !is_chain),
             _ => false,
         };
         let fields =
@@ -86,10 +99,23 @@ impl<'a> Layout<'a> {
             .iter()
             .filter_map(|&field| table.column(field))
             .partition(|column| is_superseded(column.field));
-        let titled_spot = titled_spot(table, document)
-            .filter(|_| !has(SPOT) && !has(FORWARD) && given.spot.is_none());
-        let layout = Self { table, given, used, listing, calendar, scale, titled_spot };
+        let pooled_forwards = HashMap::new();
+        let mut layout = Self {
+            table,
+            given,
+            used,
+            listing,
+            calendar,
+            scale,
+            titled_spot,
+            product,
+            is_chain,
+            pooled_forwards,
+        };
         layout.check_complete()?;
+        if layout.listing.is_deribit() {
+            layout.pooled_forwards = layout.median_spots();
+        }
 
         if !superseded.is_empty() {
             let names = list(superseded.iter().map(|column| column.field.name()));
@@ -105,12 +131,22 @@ impl<'a> Layout<'a> {
                 .then(|| "--spot is not used, as prices in coin come with their own".to_owned()),
         );
         let needs_rate = !(is_chain || (has_forward && has(VOL)));
-        if needs_rate && !(given.rate.is_some() || has(RATE) || has(DISCOUNT)) {
+        if needs_rate && !(given.rates.is_some() || has(RATE) || has(DISCOUNT)) {
             warnings.push(
-                "there is no rate column and no --rate, so the rate is taken as 0".to_owned(),
+                "there is no rate column, --rate or --curve, so the rate is taken as 0".to_owned(),
             );
         }
         Ok(layout)
+    }
+
+    fn median_spots(&self) -> HashMap<u64, f64> {
+        let mut spots = HashMap::<u64, Vec<f64>>::new();
+        for (row, maturity) in self.table.rows().iter().zip(&self.calendar.maturities) {
+            if let (Ok(maturity), Ok(Some(spot))) = (maturity, self.spot(row)) {
+                spots.entry(maturity.to_bits()).or_default().push(spot);
+            }
+        }
+        spots.into_iter().filter_map(|(maturity, spots)| Some((maturity, median(spots)?))).collect()
     }
 
     pub(super) fn account(&self, account: Account) -> Account {
@@ -142,7 +178,7 @@ impl<'a> Layout<'a> {
             .chain(self.used.iter().map(|&column| (column.field.name(), column, unit(column))));
         let notes = [
             self.titled_spot.map(|spot| format!("spot: {spot}, from above the header")),
-            (self.is_chain() && !self.table.unknown_titles().is_empty())
+            (self.is_chain && !self.table.unknown_titles().is_empty())
                 .then(|| format!("ignored: {}", self.unknown_titles())),
         ];
         columns
@@ -188,7 +224,7 @@ impl<'a> Layout<'a> {
             ),
             (
                 uses(SPOT)
-                    || uses(BID)
+                    || self.is_chain
                     || uses(FORWARD)
                     || self.given.spot.or(self.titled_spot).is_some(),
                 "a `spot` or `forward` column (or --spot)",
@@ -229,7 +265,9 @@ impl<'a> Layout<'a> {
     /// The field's number, or `None` if it has no column in use.
     pub(super) fn optional(&self, row: &Row, field: Field) -> Result<Option<f64>, Skip> {
         let Some(column) = self.column(field) else { return Ok(None) };
-        let reading = self.table.number(row, column)?.ok_or_else(|| missing(field))?;
+        let reading =
+            self.table.number(row, column)?.filter(|reading| reading.value != VENDORS_GAP);
+        let reading = reading.ok_or_else(|| missing(field))?;
         if reading.is_percent && [STRIKE, PRICE, BID, ASK, SPOT, FORWARD].contains(&field) {
             return Err(Error::new(format!("{} cannot be a percentage", field.name())).into());
         }
@@ -255,22 +293,29 @@ impl<'a> Layout<'a> {
         self.optional(row, field)?.ok_or_else(|| missing(field))
     }
 
-    /// Whether the rows have bids and asks, and so get their forwards from parity.
-    pub(super) fn is_chain(&self) -> bool {
-        self.column(BID).is_some()
+    /// The field's number, or `None` if the row lacks it, where it can do without.
+    pub(super) fn if_filled(&self, row: &Row, field: Field) -> Result<Option<f64>, Skip> {
+        match self.optional(row, field) {
+            Err(Skip::Drop(..)) => Ok(None),
+            outcome => outcome,
+        }
     }
 
+    /// The quote of a row that states its own market.
     pub(super) fn quote(&self, placed @ (_, row): Placed<'_>) -> Result<Quote, Skip> {
         let (weight, expiry, strike) =
             (self.weight(row)?, self.expiry(placed)?, self.strike(placed)?);
         let quote = match self.optional(row, VOL)? {
             Some(vol) => Quote::from_vol(strike, vol, &expiry),
-            None => Quote::from_price(
-                self.option_type(placed)?,
-                strike,
-                self.required(row, PRICE)?,
-                &expiry,
-            ),
+            None => {
+                let (option_type, price) = (self.option_type(placed)?, self.required(row, PRICE)?);
+                match self.product.exercise {
+                    Exercise::American => {
+                        Quote::from_american_price(option_type, strike, price, &expiry)
+                    }
+                    _ => Quote::from_price(option_type, strike, price, &expiry),
+                }
+            }
         };
         Ok(quote.map_err(unpriceable)?.with_weight(weight)?)
     }
@@ -292,6 +337,7 @@ impl<'a> Layout<'a> {
                 DropReason::Expired => "it has expired",
                 DropReason::OtherDate => "it is of another date",
                 DropReason::OtherRoot => "it is of another root",
+                DropReason::Adjusted => "it is marked as a contract with special settlement",
                 _ => "maturity is missing",
             };
             Skip::Drop(reason, detail.to_owned())
@@ -313,21 +359,26 @@ impl<'a> Layout<'a> {
             Some(discount) => {
                 Some(Curve::from_discount_factors(&[maturity], &[discount])?.short_rate())
             }
-            None => self.optional(row, RATE)?.or(self.given.rate),
+            None => self.optional(row, RATE)?.or(zero_rate(&self.given.rates, maturity)?),
         })
+    }
+
+    /// The dividend yield, if a column or the caller gives it.
+    pub(super) fn dividend(&self, row: &Row, maturity: f64) -> Result<Option<f64>, Skip> {
+        Ok(self.optional(row, DIVIDEND)?.or(zero_rate(&self.given.dividends, maturity)?))
     }
 
     fn expiry(&self, placed @ (_, row): Placed<'_>) -> Result<Expiry, Skip> {
         let maturity = self.maturity(placed)?;
         let (rates, spot) =
             (Curve::flat(self.rate(row, maturity)?.unwrap_or(0.0))?, self.spot(row)?);
+        let spot = self.pooled_forwards.get(&maturity.to_bits()).copied().or(spot);
         if let Some(forward) = self.optional(row, FORWARD)? {
             let expiry =
                 Expiry::new(maturity, forward)?.with_discount(rates.discount(maturity)?)?;
             return Ok(spot.map_or(Ok(expiry), |spot| expiry.with_spot(spot))?);
         }
-        let dividends =
-            Curve::flat(self.optional(row, DIVIDEND)?.or(self.given.dividend).unwrap_or(0.0))?;
+        let dividends = Curve::flat(self.dividend(row, maturity)?.unwrap_or(0.0))?;
         Ok(Market::new(spot.ok_or_else(|| missing(SPOT))?)?
             .with_rates(rates)
             .with_dividends(dividends)
@@ -365,6 +416,10 @@ fn titled_spot(table: &Table, document: &Document) -> Option<f64> {
         })
     };
     table.preamble(document).iter().find_map(of_line).filter(|&spot| spot > 0.0)
+}
+
+fn zero_rate(curve: &Option<Curve>, maturity: f64) -> Result<Option<f64>, jd_core::Error> {
+    curve.as_ref().map(|curve| curve.zero_rate(maturity)).transpose()
 }
 
 fn missing(field: Field) -> Skip {

@@ -2,8 +2,8 @@
 
 use jd_math::statistics::median;
 
-use super::SurfaceReader;
 use super::fields::{ASK, PRICE, SPOT, STRIKE};
+use super::given::Given;
 use super::listing::Listing;
 use crate::table::{Field, Table, is_titled};
 
@@ -15,7 +15,7 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    pub(super) fn of(table: &Table, listing: &Listing<'_>, given: &SurfaceReader) -> Self {
+    pub(super) fn of(table: &Table, listing: &Listing<'_>, given: &Given) -> Self {
         let numbers = |field: Field| {
             let column = table.column(field);
             table.rows().iter().filter_map(move |row| Some(table.number(row, column?).ok()??.value))

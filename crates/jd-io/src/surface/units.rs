@@ -3,7 +3,7 @@
 use jd_math::text::Readable;
 
 use super::fields::{DIVIDEND, MATURITY, RATE, VOL};
-use super::layout::Layout;
+use super::layout::{Layout, VENDORS_GAP};
 use crate::Error;
 use crate::table::{Field, Table};
 
@@ -43,7 +43,9 @@ pub(super) fn check(
         };
         let (mut count, mut too_large, mut first_doubtful) = (0, 0, None);
         for row in table.rows().iter().filter(|row| !row.is_note) {
-            let Some(reading) = table.number(row, column)?.filter(|reading| !reading.is_percent)
+            let Some(reading) = table
+                .number(row, column)?
+                .filter(|reading| !reading.is_percent && reading.value != VENDORS_GAP)
             else {
                 continue;
             };

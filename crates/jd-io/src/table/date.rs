@@ -30,34 +30,17 @@ pub(crate) fn day_number(date: Date) -> f64 {
     date.duration_since(EPOCH).as_secs_f64() / 86_400.0
 }
 
-/// The same with the time of day, for a cell of this date that has one other than midnight.
-pub(crate) fn instant(cell: &str, date: Date) -> Option<f64> {
-    let clock = || {
-        let (before, after) = cell.split_once(':')?;
-        let mut later = after.split(':').map(|part| part.get(..2)?.parse::<f64>().ok());
-        let hours: f64 = before.rsplit([' ', 'T']).next()?.parse().ok()?;
-        let hours = if after.contains(['M', 'm']) {
-            hours % 12.0 + if after.contains(['P', 'p']) { 12.0 } else { 0.0 }
-        } else {
-            hours
-        };
-        let seconds =
-            3600.0 * hours + 60.0 * later.next()?? + later.next().flatten().unwrap_or(0.0);
-        (1.0..86_400.0).contains(&seconds).then(|| day_number(date) + seconds / 86_400.0)
-    };
-    unix_days(cell).or_else(clock)
-}
-
-/// Of a Unix time in seconds, milliseconds or microseconds.
-fn unix_days(cell: &str) -> Option<f64> {
+/// Of a Unix time in seconds, milliseconds, microseconds or nanoseconds.
+pub(super) fn unix_seconds(cell: &str) -> Option<i64> {
     let digits = cell.strip_suffix(".0").unwrap_or(cell);
-    let number = digits.parse::<u64>().ok()? as f64;
-    match digits.len() {
-        9 | 10 => Some(number / 86_400.0),
-        12 | 13 => Some(number / 86_400e3),
-        15 | 16 => Some(number / 86_400e6),
-        _ => None,
-    }
+    let per_second = match digits.len() {
+        9 | 10 => 1,
+        12 | 13 => 1_000,
+        15 | 16 => 1_000_000,
+        18 | 19 => 1_000_000_000,
+        _ => return None,
+    };
+    i64::try_from(digits.parse::<u64>().ok()? / per_second).ok()
 }
 
 /// The first date in a line of prose that needs no order of day and month, or that has the one given.
@@ -169,8 +152,8 @@ fn dates(rows: &[&Row], column: &Column, given: Option<Order>) -> Result<Vec<Dat
 
 /// A spelled date, a Unix time, or a spreadsheet's count of days from 1955 to 2064.
 fn parse(cell: &str, order: Order) -> Option<Date> {
-    if let Some(days) = unix_days(cell) {
-        return EPOCH.checked_add(SignedDuration::from_hours(24 * days as i64)).ok();
+    if let Some(seconds) = unix_seconds(cell) {
+        return EPOCH.checked_add(SignedDuration::from_secs(seconds)).ok();
     }
     match cell.parse::<f64>() {
         Ok(serial @ 20_000.0..60_000.0) => {

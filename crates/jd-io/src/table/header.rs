@@ -170,7 +170,7 @@ impl Header {
         }
     }
 
-    fn keep_all(&mut self) -> Result<(), Error> {
+    pub(super) fn keep_all(&mut self) -> Result<(), Error> {
         let column = |(position, title): (usize, &str)| Column {
             field: Field::NAMED_BY_USER,
             name: uncommented(title).to_owned(),

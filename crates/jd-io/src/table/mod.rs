@@ -2,8 +2,10 @@
 
 mod account;
 mod choice;
+mod clock;
 mod date;
 mod header;
+mod matrix;
 mod number;
 mod sides;
 mod titles;
@@ -13,8 +15,10 @@ use csv::StringRecord;
 pub use account::{Account, UsedColumn};
 
 pub(crate) use choice::lines;
-pub(crate) use date::{date_in, day_number, instant, is_date, iso_date};
+pub(crate) use clock::{Clock, DAY, HOUR, Zone};
+pub(crate) use date::{date_in, day_number, is_date, iso_date};
 pub(crate) use header::{Column, DELIMITERS, MOST_TITLE_LINES};
+pub(crate) use matrix::Matrix;
 pub(crate) use number::NumberStream;
 pub(crate) use sides::Sides;
 pub(crate) use titles::{Field, Unit, is_titled};

@@ -56,7 +56,17 @@ impl<'a> Spelling<'a> {
         let lead = groups.next()?;
         let may_group =
             (1..=3).contains(&lead.len()) && !lead.starts_with('0') && self.exponent.is_none();
-        let is_grouped = groups.all(|group| may_group && group.len() == 3 && is_digits(group));
+        let is_group = |group: &str, length| may_group && group.len() == length && is_digits(group);
+        // In India only the last group has three digits, and the others two: 1,25,400.
+        let is_in_lakhs = || {
+            let mut backwards = groups.clone().rev();
+            mark == DecimalMark::Point
+                && lead.len() <= 2
+                && whole.contains(',')
+                && backwards.next().is_some_and(|last| is_group(last, 3))
+                && backwards.all(|group| is_group(group, 2))
+        };
+        let is_grouped = groups.clone().all(|group| is_group(group, 3)) || is_in_lakhs();
         (is_digits(lead) && is_grouped && is_digits(fraction) && lead.len() + fraction.len() > 0)
             .then_some((whole, fraction))
     }
@@ -134,6 +144,16 @@ mod tests {
         {
             assert_eq!(read(cell, Comma), Some(-4468.17), "{cell}");
         }
+    }
+
+    #[test]
+    fn lakhs_and_crores_are_grouped_in_twos() {
+        assert_eq!(read("1,25,400", Point), Some(125_400.0));
+        assert_eq!(read("12,34,56,789.5", Point), Some(123_456_789.5));
+        assert_eq!(
+            ["1,25,40", "123,45,678", "1,250,40,000"].map(|cell| read(cell, Point)),
+            [None; 3]
+        );
     }
 
     #[test]

@@ -18,10 +18,13 @@ pub(crate) struct Sides<'a> {
     pub(crate) name: Field,
     /// That of the new column, which says `call` or `put`.
     pub(crate) side: Field,
+    /// That which the sides share. A call's price falls as it rises.
+    pub(crate) strike: Field,
 }
 
 impl Table {
-    /// `None` unless the sides are marked: by the columns `Calls` and `Puts`, or as in `call_bid` and `P_BID`.
+    /// `None` unless there are two sides: marked by the columns `Calls` and `Puts`, marked as in `call_bid`
+    /// and `P_BID`, or with the same titles twice. Then the prices show which side has the calls.
     pub(crate) fn read_sides(
         document: &Document,
         sides: &Sides<'_>,
@@ -29,7 +32,16 @@ impl Table {
         let score =
             |titles: &StringRecord| sides.meanings(titles, document).iter().flatten().count();
         let Some(header) = Header::best(document.text(), 3, score) else { return Ok(None) };
-        let meanings = sides.meanings(&header.titles, document);
+        let mut meanings = sides.meanings(&header.titles, document);
+        let is_unmarked = meanings.iter().flatten().all(|(side, _)| side.is_none());
+        // A table with a column for the type has one option a row, whatever else it repeats.
+        let has_types = header
+            .titles
+            .iter()
+            .any(|title| recognise(title, &[sides.side], &document.options).is_some());
+        if is_unmarked && !has_types {
+            sides.split_repeats(&mut meanings);
+        }
         let has = |side, field| {
             meanings.iter().flatten().any(|&(own, found)| (own, found.0) == (Some(side), field))
         };
@@ -46,7 +58,10 @@ impl Table {
                 document,
             )
         };
-        let (mut table, puts) = (read(0)?, read(1)?);
+        let (mut table, mut puts) = (read(0)?, read(1)?);
+        if is_unmarked && sides.rises(&table) > sides.rises(&puts) {
+            std::mem::swap(&mut table, &mut puts);
+        }
         if table.rows.len() + puts.rows.len() > MOST_ROWS {
             return Err(Error::new(format!("the table is over the limit of {MOST_ROWS} options")));
         }
@@ -83,6 +98,30 @@ impl Table {
 type Meaning = (Option<usize>, (Field, Option<super::Unit>));
 
 impl Sides<'_> {
+    /// Gives the first of two columns with one meaning to one side, and the second to the other.
+    fn split_repeats(&self, meanings: &mut [Option<Meaning>]) {
+        for &own in self.own {
+            let mut columns: Vec<_> =
+                meanings.iter_mut().flatten().filter(|(_, (field, _))| *field == own).collect();
+            if let [first, second] = &mut columns[..] {
+                (first.0, second.0) = (Some(0), Some(1));
+            }
+        }
+    }
+
+    /// How many more times one side's price rises with the strike than falls, from one row to the next.
+    fn rises(&self, table: &Table) -> i64 {
+        let number = |row, field| Some(table.number(row, table.column(field)?).ok()??.value);
+        let points: Vec<_> = table
+            .rows
+            .iter()
+            .filter_map(|row| number(row, self.strike).zip(number(row, self.own[0])))
+            .collect();
+        let slopes =
+            points.windows(2).map(|pair| (pair[1].0 - pair[0].0) * (pair[1].1 - pair[0].1));
+        slopes.map(|slope| i64::from(slope > 0.0) - i64::from(slope < 0.0)).sum()
+    }
+
     fn meanings(&self, titles: &StringRecord, document: &Document) -> Vec<Option<Meaning>> {
         let known = |title: &str| {
             recognise(title, self.fields, &document.options)

@@ -2,10 +2,33 @@
 
 use std::ops::RangeInclusive;
 
+use jd_core::OptionType;
+
+use super::slice::Row;
+
+/// The places of the stale ones among some rows of one expiry, which are in the order of their strikes.
+pub(super) fn places(rows: &[Row<'_>]) -> Vec<usize> {
+    let mut stale = Vec::new();
+    for option_type in [OptionType::Call, OptionType::Put] {
+        let mut side: Vec<&Row<'_>> =
+            rows.iter().filter(|row| row.prices.option_type() == option_type).collect();
+        // From the cheapest on: a put gains with its strike, and a call loses.
+        let sign = if option_type == OptionType::Put { 1.0 } else { -1.0 };
+        side.sort_by(|left, right| {
+            let by_strike =
+                (sign * left.prices.strike()).total_cmp(&(sign * right.prices.strike()));
+            by_strike.then(left.prices.bid.total_cmp(&right.prices.bid))
+        });
+        let prices: Vec<_> = side.iter().map(|row| row.prices.bid..=row.prices.ask).collect();
+        stale.extend(out_of_order(&prices).into_iter().map(|index| side[index].place));
+    }
+    stale
+}
+
 /// Takes the bids and asks of options whose prices should rise in this order, and gives the places of those that
 /// cannot be right. The longest run of rising mid prices is trusted. Any other quote is stale if it could be traded
 /// against its neighbour in that run for a sure profit.
-pub(super) fn out_of_order(prices: &[RangeInclusive<f64>]) -> Vec<usize> {
+fn out_of_order(prices: &[RangeInclusive<f64>]) -> Vec<usize> {
     let middle = |place: usize| prices[place].start() + prices[place].end();
     // For each length, the place of the lowest end of such a run; and for each place, the one before it in its run.
     let (mut ends, mut before): (Vec<usize>, Vec<Option<usize>>) = Default::default();

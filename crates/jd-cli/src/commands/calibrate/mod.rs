@@ -3,18 +3,20 @@
 mod report;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum};
-use jd_calib::{Calibrator, Objective, Optimizer};
+use jd_calib::{Calibrator, Objective, Optimizer, Weighting};
 use jd_core::{AnyModel, Parameters};
 use jd_io::{ModelFile, Source};
 
-use crate::arguments::Carry;
 use crate::charts;
 use crate::commands::fitting::{self, Constraints};
+use crate::common::protect;
+use crate::market::MarketFlags;
 use crate::output::Report;
-use crate::reading::{ChainFlags, UNIT_HELP};
+use crate::reading::{ChainFlags, Quotes};
 use crate::{Common, Failure, Outcome};
 
 #[derive(Debug, Args)]
@@ -22,7 +24,7 @@ pub(crate) struct Calibrate {
     #[arg(help = format!("The model to fit: {}", fitted_names().join(", ")))]
     name: String,
 
-    /// A chain from Cboe, yfinance, OptionMetrics or Deribit; or a table with the columns maturity, strike,
+    /// A chain from an exchange or a vendor; a matrix of volatilities; or a table with the columns maturity, strike,
     /// implied_vol, rate and spot
     quotes: OsString,
 
@@ -61,6 +63,10 @@ pub(crate) struct Calibrate {
     #[arg(long, default_value = "vol")]
     objective: ObjectiveName,
 
+    /// How much each quote counts
+    #[arg(long, default_value = "equal", ignore_case = true)]
+    weights: WeightingName,
+
     /// The method of search
     #[arg(long, default_value = "lm")]
     optimizer: OptimizerName,
@@ -69,19 +75,12 @@ pub(crate) struct Calibrate {
     #[arg(long, value_name = "N")]
     max_iterations: Option<usize>,
 
-    /// The asset's price today [default: the file's]
-    #[arg(long, allow_hyphen_values = true)]
-    spot: Option<f64>,
+    /// Write the spot, the date, the forwards and the discount factors of the fit, for --market
+    #[arg(long, value_name = "FILE")]
+    save_market: Option<PathBuf>,
 
     #[command(flatten)]
-    carry: Carry,
-
-    /// The day of the quotes [default: the file's]
-    #[arg(long, value_name = "YYYY-MM-DD")]
-    date: Option<String>,
-
-    #[arg(long, value_delimiter = ',', help = UNIT_HELP)]
-    unit: Vec<String>,
+    market: MarketFlags,
 
     #[command(flatten)]
     chain: ChainFlags,
@@ -99,6 +98,16 @@ enum ObjectiveName {
     Absolute,
     /// Absolute price errors over the market's price
     Relative,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum WeightingName {
+    /// All alike
+    Equal,
+    /// By vega, as a share of that at the money of the same expiry
+    Vega,
+    /// By one over the squared bid-ask spread in volatility
+    Spread,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -125,14 +134,15 @@ impl Calibrate {
         template.model()?;
         let calibrator = self.calibrator(&template)?.with_seed(common.seed());
         let source = Source::from_argument(&self.quotes);
-        common.protect(&source)?;
-        let quotes = self.chain.read(
-            self.carry.reader(self.spot),
-            self.date.as_deref(),
-            &self.unit,
-            &source,
-            common,
-        )?;
+        let models = [&self.start, &self.prior].into_iter().flatten().map(Source::from_argument);
+        for model in models {
+            protect(&model, "--save-market", self.save_market.as_deref())?;
+        }
+        for input in self.market.sources().chain([source.clone()]) {
+            common.protect_beside(&input, "--save-market", self.save_market.as_deref())?;
+        }
+        let Quotes { file: quotes, mut warnings } =
+            self.chain.read(&source, &self.market, common)?;
 
         let fit = match (self.optimizer, &self.start) {
             (OptimizerName::Lm, Some(_)) if self.starts.is_none() => {
@@ -141,11 +151,17 @@ impl Calibrate {
             _ => calibrator.fit(template.model()?, quotes.surface())?,
         };
         let fitted = template.with_values(&fit.model().values())?;
-        let mut warnings = [self.carry.doubts(), quotes.warnings().to_vec()].concat();
         warnings.extend(fit.warnings().iter().map(ToString::to_string));
+        if let Some(path) = &self.save_market {
+            // The market does not depend on the model, so it is written whether or not the fit converged.
+            quotes.market().write(path)?;
+            if fit.expiries().len() > quotes.market().expiries().len() {
+                warnings.push("quotes of one maturity have several forwards or discount factors, and the saved market has only those of most quotes".to_owned());
+            }
+        }
         common.draw(|| {
             charts::options::smiles(
-                fit.quotes().iter().map(|own| (own.quote(), own.model_vol())),
+                fit.quotes().iter().map(|fitted| (fitted.quote(), fitted.model_vol())),
                 fitted.name(),
             )
         });
@@ -191,6 +207,11 @@ impl Calibrate {
             ObjectiveName::BidAsk => Objective::BidAsk,
             ObjectiveName::Absolute => Objective::AbsolutePrice,
             ObjectiveName::Relative => Objective::RelativePrice,
+        });
+        calibrator = calibrator.with_weighting(match self.weights {
+            WeightingName::Equal => Weighting::Equal,
+            WeightingName::Vega => Weighting::Vega,
+            WeightingName::Spread => Weighting::Spread,
         });
         calibrator = calibrator.with_optimizer(match self.optimizer {
             OptimizerName::Lm => Optimizer::LevenbergMarquardt,

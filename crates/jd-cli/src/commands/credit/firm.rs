@@ -1,11 +1,12 @@
 //! The flags that describe a firm and the model of its assets.
 
 use clap::Args;
-use jd_core::{Curve, Domain};
+use jd_core::Domain;
 use jd_credit::{Firm, RealWorld};
-use jd_io::{ModelFile, Source};
+use jd_io::{ModelFile, Source, Term};
 
-use crate::arguments::{doubt, number_list};
+use crate::arguments::doubt;
+use crate::market::{InterestFlags, Purpose, horizon};
 use crate::{Common, Failure, Outcome};
 
 const MOST_MATURITIES: f64 = 10_000.0;
@@ -24,13 +25,15 @@ pub(super) struct FirmFlags {
     #[arg(long, allow_hyphen_values = true, required = true)]
     debt: Option<f64>,
 
-    /// Years, separated by commas
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = number_list, allow_hyphen_values = true, required = true)]
-    pub(super) maturity: Vec<f64>,
-
-    /// Interest rate, continuously compounded, as a decimal
-    #[arg(long, allow_hyphen_values = true, default_value_t = 0.0)]
-    pub(super) rate: f64,
+    /// Maturities, separated by commas: years, tenors such as 6M, or dates
+    #[arg(
+        long,
+        value_name = "LIST",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        required = true
+    )]
+    maturity: Vec<Term>,
 
     /// The asset value that counts as default, as a fraction of the debt
     #[arg(long, value_name = "FRACTION", allow_hyphen_values = true, default_value_t = 1.0)]
@@ -39,10 +42,21 @@ pub(super) struct FirmFlags {
     /// The real-world growth rate of the assets, for real-world probabilities [default: the model's own, if any]
     #[arg(long, allow_hyphen_values = true)]
     drift: Option<f64>,
+
+    #[command(flatten)]
+    interest: InterestFlags,
+}
+
+/// What those flags gave.
+pub(super) struct Subject {
+    pub(super) file: ModelFile,
+    pub(super) firm: Firm,
+    pub(super) maturities: Vec<f64>,
+    pub(super) warnings: Vec<String>,
 }
 
 impl FirmFlags {
-    pub(super) fn read(&self, common: &Common) -> Outcome<(ModelFile, Firm)> {
+    pub(super) fn read(&self, common: &Common) -> Outcome<Subject> {
         let (Some(model), Some(assets), Some(debt)) = (&self.model, self.assets, self.debt) else {
             return Err(Failure::bad_input("give a model, --assets and --debt"));
         };
@@ -50,10 +64,14 @@ impl FirmFlags {
             .check("the number of maturities", self.maturity.len() as f64)?;
         common.protect(&Source::from_argument(model))?;
         let firm = Firm::new(assets, debt)?.with_default_fraction(self.default_point)?;
-        Ok((
-            ModelFile::from_argument(model)?,
-            firm.with_rates(Curve::flat(Domain::FINITE.check("rate", self.rate)?)?),
-        ))
+        let (file, interest) =
+            (ModelFile::from_argument(model)?, self.interest.read(Purpose::Discounting, common)?);
+        let maturities = interest.years(&self.maturity)?;
+        let mut warnings = interest.warnings(horizon(&maturities));
+        warnings.extend(
+            self.drift.filter(|drift| drift.abs() >= 1.0).and_then(|drift| doubt("--drift", drift)),
+        );
+        Ok(Subject { file, firm: firm.with_rates(interest.rates), maturities, warnings })
     }
 
     /// The one real-world drift, of the flag or of the file.
@@ -75,16 +93,5 @@ impl FirmFlags {
             (None, Some(drift)) => action(&RealWorld::new(file.model()?, drift)?).map(Some),
             (None, None) => Ok(None),
         }
-    }
-
-    pub(super) fn doubts(&self) -> Vec<String> {
-        doubt("--rate", self.rate)
-            .into_iter()
-            .chain(
-                self.drift
-                    .filter(|drift| drift.abs() >= 1.0)
-                    .and_then(|drift| doubt("--drift", drift)),
-            )
-            .collect()
     }
 }

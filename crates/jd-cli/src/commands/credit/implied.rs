@@ -2,9 +2,11 @@
 
 use clap::Args;
 use jd_credit::{Debt, Equity, Firm, ImpliedAssets};
+use jd_io::Term;
 use serde_json::json;
 
 use crate::arguments::doubt;
+use crate::market::{InterestFlags, Purpose};
 use crate::output::Report;
 use crate::table::{labelled, significant};
 use crate::{Common, Outcome};
@@ -23,13 +25,9 @@ pub(crate) struct Implied {
     #[arg(long, allow_hyphen_values = true)]
     debt: f64,
 
-    /// Interest rate, continuously compounded, as a decimal
-    #[arg(long, allow_hyphen_values = true, default_value_t = 0.0)]
-    rate: f64,
-
-    /// Years until the debt is due
+    /// When the debt is due: years, a tenor such as 6M, or a date
     #[arg(long, allow_hyphen_values = true)]
-    maturity: f64,
+    maturity: Term,
 
     /// The real-world growth rate of the assets [default: the rate, for a risk-neutral probability]
     #[arg(long, allow_hyphen_values = true)]
@@ -38,19 +36,23 @@ pub(crate) struct Implied {
     /// The asset value that counts as default, as a fraction of the debt
     #[arg(long, value_name = "FRACTION", allow_hyphen_values = true, default_value_t = 1.0)]
     default_point: f64,
+
+    #[command(flatten)]
+    interest: InterestFlags,
 }
 
 impl Implied {
     pub(super) fn run(self, common: &Common) -> Outcome {
-        let Self { equity: value, equity_vol: volatility, debt, rate, maturity, .. } = self;
-        let warnings: Vec<String> = [
-            doubt("--rate", rate),
+        let Self { equity: value, equity_vol: volatility, debt, .. } = self;
+        let interest = self.interest.read(Purpose::Discounting, common)?;
+        let maturity = self.maturity.years(interest.today.as_deref())?;
+        let rate = interest.rates.zero_rate(maturity)?;
+        let mut warnings = interest.warnings(maturity);
+        let doubts = [
             doubt("--equity-vol", volatility).filter(|_| volatility > 5.0),
             self.drift.filter(|drift| drift.abs() >= 1.0).and_then(|drift| doubt("--drift", drift)),
-        ]
-        .into_iter()
-        .flatten()
-        .collect();
+        ];
+        warnings.extend(doubts.into_iter().flatten());
         let assets = Equity::new(value, volatility)
             .and_then(|equity| ImpliedAssets::new(&equity, &Debt::new(debt, maturity)?, rate))
             .map_err(|error| crate::Failure::from(error).with_hints(warnings.clone()))?;

@@ -5,11 +5,12 @@ use jd_core::{BlackScholes, Estimate};
 use jd_credit::{FirstPassage, SurvivalCurve};
 use serde_json::{Value, json};
 
-use super::firm::FirmFlags;
+use super::firm::{FirmFlags, Subject};
 use super::swap::SwapFlags;
 use crate::arguments::doubt;
 use crate::charts;
 use crate::commands::model_json;
+use crate::market::horizon;
 use crate::output::Report;
 use crate::table::{columns, measurable};
 use crate::{Common, Outcome};
@@ -37,23 +38,23 @@ pub(crate) struct Passage {
 
 impl Passage {
     pub(super) fn run(self, common: &Common) -> Outcome {
-        let (file, firm) = self.firm.read(common)?;
-        let swaps = self
-            .firm
-            .maturity
+        let Subject { file, firm, maturities, mut warnings } = self.firm.read(common)?;
+        let swaps = maturities
             .iter()
             .map(|&maturity| self.swap.swap(maturity))
             .collect::<Outcome<Vec<_>>>()?;
-        let (checks, horizon) = (
-            self.monitoring.unwrap_or(252),
-            self.firm.maturity.iter().copied().fold(0.0, f64::max),
-        );
+        let (checks, horizon) = (self.monitoring.unwrap_or(252), horizon(&maturities));
         let passage = FirstPassage::default()
             .with_barrier_growth(self.barrier_growth)
             .with_checks_per_year(checks);
         let passage = self.tolerance.into_iter().try_fold(passage, FirstPassage::with_tolerance)?;
         let model = file.model()?;
         let lognormal = model.downcast_ref::<BlackScholes>().filter(|_| self.monitoring.is_none());
+        let has_flat_rates = firm.rates().is_flat_until(horizon);
+        if lognormal.is_some() && !has_flat_rates {
+            warnings.push(format!("the formula for a barrier that is watched continuously needs one rate, so on this curve it is watched {checks} times a year"));
+        }
+        let lognormal = lognormal.filter(|_| has_flat_rates);
         // One induction serves every maturity. The formula is exact at its horizon, so each has its own.
         let (induced, really) = match lognormal {
             Some(_) => (None, None),
@@ -74,8 +75,10 @@ impl Passage {
             })
         };
         let (mut rows, mut cells) = (Vec::<Value>::new(), Vec::new());
-        for (&maturity, swap) in self.firm.maturity.iter().zip(swaps) {
-            let Some(neutral) = curve(&induced, Some(self.firm.rate), maturity)? else { continue };
+        for (&maturity, swap) in maturities.iter().zip(swaps) {
+            let Some(neutral) = curve(&induced, Some(firm.rates().short_rate()), maturity)? else {
+                continue;
+            };
             let at = |curve: &SurvivalCurve| {
                 curve.default_probability(maturity).map(|value| Estimate::new(value, curve.error()))
             };
@@ -117,13 +120,12 @@ impl Passage {
             "monitoring": lognormal.map_or(json!(checks), |_| json!("continuous")), "recovery": self.swap.recovery, "rows": rows,
         });
         common.draw(|| charts::credit::swaps(&rows));
-        let mut warnings = self.firm.doubts();
         warnings.extend(doubt("--barrier-growth", self.barrier_growth));
         let is_between = |maturity: &&f64| {
             let count = **maturity * checks as f64;
             lognormal.is_none() && (count - count.round()).abs() > 1e-9
         };
-        warnings.extend(self.firm.maturity.iter().find(is_between).map(|maturity| {
+        warnings.extend(maturities.iter().find(is_between).map(|maturity| {
             format!("the maturity {maturity} falls between two checks of the barrier, so its values take a constant hazard rate from one to the next, which their error leaves out")
         }));
         Report { text: format!("{heading}\n\n{table}"), json, warnings }.deliver_rows(&rows, common)

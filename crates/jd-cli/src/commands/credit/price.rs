@@ -8,7 +8,7 @@ use jd_io::{CreditRequest, Source};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::firm::FirmFlags;
+use super::firm::{FirmFlags, Subject};
 use crate::arguments::DOUBTFUL_RATE;
 use crate::charts;
 use crate::commands::{batch, model_json};
@@ -27,7 +27,7 @@ pub(crate) struct Price {
 
     /// Value one JSON object a line, each with model, asset_value, debt, maturity and optionally id, rate
     /// and default_point; prints one JSON line for each
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["model", "assets", "debt", "maturity", "rate", "default_point", "drift"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["model", "assets", "debt", "maturity", "rate", "curve", "date", "default_point", "drift"])]
     batch: Option<OsString>,
 }
 
@@ -68,7 +68,7 @@ impl Price {
                 common,
             );
         }
-        let (file, firm) = self.firm.read(common)?;
+        let Subject { file, firm, maturities, warnings } = self.firm.read(common)?;
         let value = |&maturity: &f64| {
             let claims = pricer.price(&firm, file.model()?, maturity)?;
             let real = self.firm.in_real_world(&file, |world| {
@@ -87,7 +87,7 @@ impl Price {
             Ok((row, [maturity.to_string()].into_iter().chain(cells).collect()))
         };
         let results: Vec<Outcome<(Value, Vec<String>)>> =
-            self.firm.maturity.par_iter().map(value).collect();
+            maturities.par_iter().map(value).collect();
         let (rows, cells): (Vec<Value>, Vec<Vec<String>>) =
             results.into_iter().collect::<Outcome<_>>()?;
         let titles = [
@@ -108,12 +108,11 @@ impl Price {
             jd_math::text::Readable(firm.default_point())
         );
         common.draw(|| {
-            charts::credit::term_structure(&self.firm.maturity, |maturity| {
+            charts::credit::term_structure(&maturities, |maturity| {
                 pricer.price(&firm, file.model().ok()?, maturity).ok()
             })
         });
         let json = json!({ "model": model_json(&file)?, "measure": "risk-neutral", "default_point": firm.default_point(), "rows": rows });
-        Report { text: format!("{heading}\n\n{table}"), json, warnings: self.firm.doubts() }
-            .deliver_rows(&rows, common)
+        Report { text: format!("{heading}\n\n{table}"), json, warnings }.deliver_rows(&rows, common)
     }
 }

@@ -1,13 +1,15 @@
 //! `jd credit cds`, and the terms of a swap.
 
 use clap::Args;
-use jd_core::{Curve, Domain, Schedule};
+use jd_core::{Domain, Schedule};
 use jd_credit::{CreditDefaultSwap, SurvivalCurve};
+use jd_io::Term;
 use serde_json::{Value, json};
 
-use crate::arguments::{doubt, number_list};
+use crate::arguments::number_list;
 use crate::charts;
 use crate::commands::rates::FrequencyName;
+use crate::market::{InterestFlags, Purpose, horizon};
 use crate::output::Report;
 use crate::table::{columns, significant};
 use crate::{Common, Failure, Outcome};
@@ -39,25 +41,32 @@ impl SwapFlags {
 
 #[derive(Debug, Args)]
 pub(crate) struct Cds {
-    /// Increasing years, separated by commas
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = number_list, allow_hyphen_values = true, required = true)]
-    maturity: Vec<f64>,
+    /// Increasing maturities, separated by commas: years, tenors such as 6M, or dates
+    #[arg(
+        long,
+        value_name = "LIST",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        required = true
+    )]
+    maturity: Vec<Term>,
 
     /// The risk-neutral probability of default by each; the hazard rate is constant in between
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = number_list, allow_hyphen_values = true, required = true)]
     default_probability: Vec<f64>,
 
-    /// Interest rate, continuously compounded, as a decimal
-    #[arg(long, allow_hyphen_values = true, default_value_t = 0.0)]
-    rate: f64,
-
     #[command(flatten)]
     swap: SwapFlags,
+
+    #[command(flatten)]
+    interest: InterestFlags,
 }
 
 impl Cds {
     pub(super) fn run(self, common: &Common) -> Outcome {
-        if !self.maturity.is_sorted_by(|earlier, later| earlier < later) {
+        let interest = self.interest.read(Purpose::Discounting, common)?;
+        let maturities = interest.years(&self.maturity)?;
+        if !maturities.is_sorted_by(|earlier, later| earlier < later) {
             return Err(Failure::bad_input("--maturity must increase"));
         }
         // Certain default has no finite hazard rate.
@@ -66,23 +75,17 @@ impl Cds {
                 .without_high()
                 .check("--default-probability, as a decimal,", probability)?;
         }
-        let survival =
-            SurvivalCurve::new(&Schedule::new(&self.maturity)?, &self.default_probability)?;
-        let rates = Curve::flat(Domain::FINITE.check("rate", self.rate)?)?;
+        let survival = SurvivalCurve::new(&Schedule::new(&maturities)?, &self.default_probability)?;
         let value = |(&maturity, probability): (&f64, &f64)| {
-            let spread = self.swap.swap(maturity)?.par_spread(&survival, &rates)?;
+            let spread = self.swap.swap(maturity)?.par_spread(&survival, &interest.rates)?;
             let row = json!({ "maturity": maturity, "default_probability": probability, "cds_spread": spread });
             Ok((
                 row,
                 vec![maturity.to_string(), probability.to_string(), significant(1e4 * spread, 8)],
             ))
         };
-        let (rows, cells): (Vec<Value>, Vec<_>) = self
-            .maturity
-            .iter()
-            .zip(&self.default_probability)
-            .map(value)
-            .collect::<Outcome<_>>()?;
+        let (rows, cells): (Vec<Value>, Vec<_>) =
+            maturities.iter().zip(&self.default_probability).map(value).collect::<Outcome<_>>()?;
         let table = columns(
             ["maturity", "default probability", "par spread (bp)"].map(str::to_owned).into(),
             cells,
@@ -92,7 +95,7 @@ impl Cds {
         Report {
             text: format!("{}\n\n{table}", self.swap.words()),
             json,
-            warnings: doubt("--rate", self.rate).into_iter().collect(),
+            warnings: interest.warnings(horizon(&maturities)),
         }
         .deliver_rows(&rows, common)
     }

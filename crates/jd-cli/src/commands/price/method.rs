@@ -12,7 +12,7 @@ pub(super) struct MethodFlags {
     pub(super) method: MethodName,
 
     /// The largest error allowed, as a fraction of spot [default: 1e-10; Bermudan 1e-8; barrier
-    /// 1e-6; American 1e-5]
+    /// 1e-6; American 1e-5, and 1e-6 under black-scholes]
     #[arg(long, allow_hyphen_values = true)]
     tolerance: Option<f64>,
 

@@ -8,7 +8,7 @@ mod rows;
 use std::ffi::OsString;
 
 use clap::Args;
-use jd_io::{ModelFile, Source};
+use jd_io::{ModelFile, Source, Term};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -17,8 +17,9 @@ use method::MethodFlags;
 use rows::{Job, Row};
 
 use super::model_json;
-use crate::arguments::{Carry, number_list};
+use crate::arguments::number_list;
 use crate::charts;
+use crate::market::{MarketFlags, horizon};
 use crate::output::Report;
 use crate::{Common, Failure, Outcome};
 
@@ -30,20 +31,19 @@ pub(crate) struct Price {
     #[arg(required_unless_present = "batch")]
     model: Option<String>,
 
-    /// The asset's price today
-    #[arg(long, allow_hyphen_values = true, required_unless_present = "batch")]
-    spot: Option<f64>,
-
-    /// Years to expiry, separated by commas
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = number_list, allow_hyphen_values = true, required_unless_present = "batch")]
-    maturity: Vec<f64>,
+    /// Maturities, separated by commas: years, tenors such as 3M, or dates
+    #[arg(
+        long,
+        value_name = "LIST",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        required_unless_present = "batch"
+    )]
+    maturity: Vec<Term>,
 
     /// Strikes, separated by commas; each is priced at every maturity
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = number_list, allow_hyphen_values = true, required_unless_present = "batch")]
     strike: Vec<f64>,
-
-    #[command(flatten)]
-    carry: Carry,
 
     #[command(flatten)]
     contract: ContractFlags,
@@ -57,18 +57,20 @@ pub(crate) struct Price {
 
     /// Price one JSON object a line, each with model, spot, strike, maturity and optionally id, rate
     /// and dividend; prints one JSON line for each
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["model", "spot", "maturity", "strike", "rate", "dividend", "greeks", "exercise", "barrier", "digital"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["model", "spot", "maturity", "strike", "rate", "dividend", "curve", "market", "date", "greeks", "exercise", "barrier", "digital"])]
     batch: Option<OsString>,
+
+    #[command(flatten)]
+    market: MarketFlags,
 }
 
 impl Price {
     pub(super) fn run(self, common: &Common) -> Outcome {
-        let (model, spot) = match (&self.batch, &self.model, self.spot) {
-            (Some(path), ..) => {
-                return batch::run(&Source::from_argument(path), &self.method.pricer()?, common);
-            }
-            (None, Some(model), Some(spot)) => (model, spot),
-            _ => return Err(Failure::bad_input("give a model and --spot, or --batch")),
+        if let Some(path) = &self.batch {
+            return batch::run(&Source::from_argument(path), &self.method.pricer()?, common);
+        }
+        let Some(model) = &self.model else {
+            return Err(Failure::bad_input("give a model, or --batch"));
         };
         if self.maturity.len().saturating_mul(self.strike.len()) > MOST_PRICES {
             return Err(Failure::bad_input(format!(
@@ -77,24 +79,24 @@ impl Price {
         }
         common.protect(&Source::from_argument(model))?;
         let file = ModelFile::from_argument(model)?;
+        let setting = self.market.read(common)?;
+        let maturities: Vec<f64> =
+            self.maturity.iter().map(|term| setting.years(term)).collect::<Outcome<_>>()?;
         let job = Job::new(
             file.model()?,
-            self.carry.market(spot)?,
+            setting.market.clone(),
             self.contract.contract()?,
             &self.method,
             self.greeks,
         )?;
         let smiles: Vec<_> =
-            self.maturity.par_iter().map(|&maturity| job.rows(maturity, &self.strike)).collect();
+            maturities.par_iter().map(|&maturity| job.rows(maturity, &self.strike)).collect();
         let rows: Vec<Row> =
             smiles.into_iter().collect::<Outcome<Vec<_>>>()?.into_iter().flatten().collect();
 
-        let warnings = self
-            .carry
-            .doubts()
-            .into_iter()
-            .chain(job.warnings(&rows, common.wants_json()))
-            .collect();
+        let warnings =
+            [setting.warnings(horizon(&maturities)), job.warnings(&rows, common.wants_json())]
+                .concat();
         let entries: Vec<Value> = rows.iter().map(|row| job.json(row)).collect();
         common.draw(|| charts::options::prices(&entries));
         Report {

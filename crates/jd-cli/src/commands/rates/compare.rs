@@ -7,10 +7,11 @@ use jd_io::ModelFile;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use super::curve;
 use super::fit::SearchFlags;
 use super::report::Fitted;
-use super::{CurveFlags, curve};
 use crate::charts;
+use crate::market::{CurveFlags, Purpose};
 use crate::output::Report;
 use crate::table::Align::{Left, Right};
 use crate::table::{Table, significant};
@@ -37,7 +38,7 @@ impl Compare {
         for key in self.search.constraints.keys() {
             fullest.short_rate()?.index_of(key)?;
         }
-        let file = self.curve_flags.read(&self.curve, common)?;
+        let file = self.curve_flags.read(&self.curve, Purpose::Subject, common)?;
         let fit = |name: &&str| -> Outcome<Fitted> {
             let template = ModelFile::named(name)?;
             let model = template.short_rate()?;

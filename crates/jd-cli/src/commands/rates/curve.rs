@@ -1,47 +1,14 @@
-//! The flags that say how to read a yield curve.
+//! A yield curve as the subject of a command: a model shifted to it, and how it was read.
 
-use clap::{Args, ValueEnum};
-use jd_core::{Frequency, ShortRate};
-use jd_io::{CurveFile, CurveKind, CurveReader, RateUnit, Source};
+use jd_core::ShortRate;
+use jd_io::{CurveFile, Source, Term};
 use jd_rates::RatePricer;
 use serde_json::{Value, json};
 
-use crate::arguments::UnitName;
+use crate::market::{CurveFlags, Interest, Purpose};
 use crate::{Common, Failure, Outcome};
 
 pub(super) const HELP: &str = "A table with the columns maturity and zero_rate, discount or par_yield; a US Treasury or Federal Reserve download; or svensson:beta0=..,beta1=..,beta2=..,beta3=..,tau1=..,tau2=..";
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Yield curve")]
-pub(crate) struct CurveFlags {
-    /// The date of the curve, in a table with several [default: the latest]; or that of option quotes
-    #[arg(long, value_name = "YYYY-MM-DD")]
-    pub(crate) date: Option<String>,
-
-    /// What the curve's numbers are [default: what the titles say, or else zero]
-    #[arg(long, value_name = "TYPE", ignore_case = true)]
-    curve_type: Option<KindName>,
-
-    /// The unit of the numbers, if the file does not state it: percent or decimal; for option quotes, as in `jd calibrate`
-    #[arg(long, value_delimiter = ',')]
-    pub(crate) unit: Vec<String>,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum KindName {
-    /// Continuously compounded zero rates
-    Zero,
-    /// Annually compounded zero rates
-    ZeroAnnual,
-    /// Discount factors
-    Discount,
-    /// Par yields or swap rates, with two payments a year
-    Par,
-    /// The same with one payment a year
-    ParAnnual,
-    /// The same with four
-    ParQuarterly,
-}
 
 /// A model that may have been shifted to a curve, and what to say about that.
 pub(crate) struct Shifted {
@@ -52,93 +19,46 @@ pub(crate) struct Shifted {
     pub(crate) warnings: Vec<String>,
 }
 
-impl CurveFlags {
-    pub(crate) fn is_used(&self) -> bool {
-        self.date.is_some() || self.has_type() || !self.unit.is_empty()
+/// The curve of `--curve`, if there is one, with today's date for `terms`.
+pub(crate) fn read(
+    curve: Option<&str>,
+    flags: &CurveFlags,
+    terms: &[Term],
+    common: &Common,
+) -> Outcome<Interest> {
+    let needs_today = terms.iter().any(Term::is_date);
+    if curve.is_none() && flags.date.is_some() && !needs_today {
+        return Err(Failure::bad_input(
+            "--date, --curve-type and --unit describe a curve; give --curve",
+        ));
     }
+    let purpose = if needs_today { Purpose::Discounting } else { Purpose::Subject };
+    Interest::new(curve, flags, 0.0, purpose, common)
+}
 
-    pub(crate) fn has_type(&self) -> bool {
-        self.curve_type.is_some()
-    }
-
-    pub(super) fn read(&self, argument: &str, common: &Common) -> Outcome<CurveFile> {
-        common.protect(&Source::from_argument(argument))?;
-        let kind = self.curve_type.map(|name| match name {
-            KindName::Zero => CurveKind::Zero,
-            KindName::ZeroAnnual => CurveKind::AnnualZero,
-            KindName::Discount => CurveKind::Discount,
-            KindName::Par => CurveKind::Par(Frequency::Semiannual),
-            KindName::ParAnnual => CurveKind::Par(Frequency::Annual),
-            KindName::ParQuarterly => CurveKind::Par(Frequency::Quarterly),
-        });
-        let unit =
-            match &self.unit[..] {
-                [] => None,
-                words => Some(RateUnit::from(UnitName::from_str(&words.join(","), true).map_err(
-                    |_| Failure::bad_input("the --unit of a curve is percent or decimal"),
-                )?)),
-            };
-        let reader = kind.into_iter().fold(CurveReader::default(), CurveReader::with_kind);
-        let reader = unit.into_iter().fold(reader, CurveReader::with_unit);
-        let field = match kind {
-            Some(CurveKind::Discount) => "discount",
-            Some(CurveKind::Par(_)) => "par_yield",
-            _ => "zero_rate",
-        };
-        let options = common
-            .tables
-            .title()?
-            .into_iter()
-            .try_fold(common.tables.options()?, |options, title| {
-                options.with_column(field, title)
-            })?;
-        let file = self
-            .date
-            .as_deref()
-            .into_iter()
-            .fold(reader, CurveReader::with_date)
-            .read_argument(argument, &options)?;
-        file.account().into_iter().for_each(|account| common.note(account));
-        Ok(file)
-    }
-
-    /// The model, shifted to the curve of `--curve` if there is one.
-    pub(crate) fn shift(
-        &self,
-        model: &ShortRate,
-        curve: Option<&str>,
-        pricer: &RatePricer,
-        horizon: f64,
-        common: &Common,
-    ) -> Outcome<Shifted> {
-        let mut warnings = super::doubts(model);
-        let Some(argument) = curve else {
-            if self.is_used() {
-                return Err(Failure::bad_input(
-                    "--date, --curve-type and --unit describe a curve; give --curve",
-                ));
-            }
-            return Ok(Shifted {
-                model: model.clone(),
-                words: String::new(),
-                json: Value::Null,
-                warnings,
-            });
-        };
-        let file = self.read(argument, common)?;
-        warnings.extend_from_slice(file.warnings());
-        let end = file.quotes().maturities().last().filter(|&&end| end < horizon);
-        warnings.extend(
-            end.map(|end| format!("the curve ends at {end} years, and is extrapolated from there")),
-        );
-        let model = pricer.shifted_to(file.quotes().curve(), model, horizon)?;
-        Ok(Shifted {
-            model,
-            words: format!(", shifted to reprice {}", words(&file, argument)),
-            json: json(&file),
+/// The model, shifted to the curve that was read from `argument` if there is one.
+pub(crate) fn shift(
+    model: &ShortRate,
+    interest: &Interest,
+    argument: Option<&str>,
+    pricer: &RatePricer,
+    horizon: f64,
+) -> Outcome<Shifted> {
+    let warnings = [super::doubts(model), interest.warnings(horizon)].concat();
+    let Some((file, argument)) = interest.file.as_ref().zip(argument) else {
+        return Ok(Shifted {
+            model: model.clone(),
+            words: String::new(),
+            json: Value::Null,
             warnings,
-        })
-    }
+        });
+    };
+    Ok(Shifted {
+        model: pricer.shifted_to(&interest.rates, model, horizon)?,
+        words: format!(", shifted to reprice {}", words(file, argument)),
+        json: json(file),
+        warnings,
+    })
 }
 
 /// How the curve was read.

@@ -7,9 +7,10 @@ use jd_io::ModelFile;
 use jd_math::text::suggestion;
 
 use super::report::Fitted;
-use super::{CurveFlags, FrequencyName, curve, doubt, parabola};
+use super::{FrequencyName, curve, doubt, parabola};
 use crate::charts;
 use crate::commands::fitting::{self, Constraints};
+use crate::market::{CurveFlags, Purpose};
 use crate::output::Report;
 use crate::{Common, Failure, Outcome};
 
@@ -116,7 +117,7 @@ impl Fit {
                 ));
             }
             return parabola::report(
-                &self.curve_flags.read(&self.curve, common)?,
+                &self.curve_flags.read(&self.curve, Purpose::Subject, common)?,
                 &self.curve,
                 common,
             )?
@@ -131,7 +132,7 @@ impl Fit {
                 .fold(SimulatedObjective::default(), SimulatedObjective::with_paths);
             calibrator = calibrator.with_simulation(objective.with_seed(common.seed()));
         }
-        let file = self.curve_flags.read(&self.curve, common)?;
+        let file = self.curve_flags.read(&self.curve, Purpose::Subject, common)?;
         let fit = match self.start {
             Some(_) => calibrator.fit_from(template.short_rate()?, file.quotes())?,
             None => calibrator.fit(template.short_rate()?, file.quotes())?,

@@ -1,7 +1,7 @@
 //! `jd rates`.
 
 mod compare;
-mod curve;
+pub(super) mod curve;
 mod fit;
 mod instrument;
 mod parabola;
@@ -10,8 +10,6 @@ mod report;
 
 use clap::{Subcommand, ValueEnum};
 use jd_core::{Frequency, ShortRate};
-
-pub(super) use curve::CurveFlags;
 
 use crate::arguments::doubt;
 use crate::{Common, Outcome};

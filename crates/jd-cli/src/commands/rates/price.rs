@@ -2,15 +2,15 @@
 
 use clap::{Args, ValueEnum};
 use jd_core::{Domain, ShortRate};
-use jd_io::{ModelFile, Source};
+use jd_io::{ModelFile, Source, Term};
 use jd_rates::{RateMethod, RatePricer, ZeroBond};
 use serde_json::{Value, json};
 
+use super::curve;
 use super::instrument::InstrumentFlags;
-use super::{CurveFlags, curve};
-use crate::arguments::number_list;
 use crate::charts;
 use crate::commands::model_json;
+use crate::market::CurveFlags;
 use crate::output::Report;
 use crate::table::Align::Right;
 use crate::table::{Table, reliable, rounded_up};
@@ -21,9 +21,15 @@ pub(crate) struct Price {
     /// A model file in JSON or TOML, or inline: cir:r0=0.05,kappa=0.1,theta=0.1,sigma=0.5
     model: String,
 
-    /// Years from today to the last payment, separated by commas
-    #[arg(long, value_name = "LIST", required = true, value_delimiter = ',', value_parser = number_list, allow_hyphen_values = true)]
-    maturity: Vec<f64>,
+    /// The last payments, separated by commas: years, tenors such as 6M, or dates
+    #[arg(
+        long,
+        value_name = "LIST",
+        required = true,
+        value_delimiter = ',',
+        allow_hyphen_values = true
+    )]
+    maturity: Vec<Term>,
 
     #[arg(long, help = format!("Shift the model to reprice this curve. {}", curve::HELP))]
     curve: Option<String>,
@@ -68,18 +74,16 @@ impl Price {
         let checked = |latest: f64, &maturity| {
             ShortRate::MATURITIES.check("maturity", maturity).map(|time| latest.max(time))
         };
-        let horizon = self.maturity.iter().try_fold(0.0, checked)?;
-        let instrument = self.instrument.checked()?;
-        let shifted = self.curve_flags.shift(
-            file.short_rate()?,
-            self.curve.as_deref(),
-            &pricer,
-            horizon,
-            common,
-        )?;
+        let terms: Vec<Term> = self.maturity.iter().copied().chain(self.instrument.start).collect();
+        let interest = curve::read(self.curve.as_deref(), &self.curve_flags, &terms, common)?;
+        let maturities = interest.years(&self.maturity)?;
+        let horizon = maturities.iter().try_fold(0.0, checked)?;
+        let instrument = self.instrument.checked(interest.today.as_deref())?;
+        let shifted =
+            curve::shift(file.short_rate()?, &interest, self.curve.as_deref(), &pricer, horizon)?;
 
         common.draw(|| charts::rates::curve(&shifted.model, horizon));
-        let bonds = pricer.zero_bonds(&self.maturity, &shifted.model)?;
+        let bonds = pricer.zero_bonds(&maturities, &shifted.model)?;
         let titles =
             ["maturity", "price", "zero yield", "forward rate", "yield volatility", "price error"];
         let table = Table::new(titles.map(|title| (title, Right)), bonds.iter().map(bond_row));
@@ -92,7 +96,7 @@ impl Price {
             add_long_yield(&mut report, &pricer, &shifted.model);
         }
         if let Some(instrument) = instrument {
-            instrument.add_to(&mut report, &self.maturity, &pricer, &shifted.model, horizon)?;
+            instrument.add_to(&mut report, &maturities, &pricer, &shifted.model, horizon)?;
         }
         let rows =
             report.json["instruments"].as_array().or(report.json["bonds"].as_array()).cloned();

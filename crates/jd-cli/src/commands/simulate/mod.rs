@@ -11,7 +11,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use jd_calib::ndarray::ArrayView1;
-use jd_io::{ModelFile, Source};
+use jd_io::{ModelFile, Source, Term};
 use jd_mc::{Dynamics, Simulable, Simulation};
 
 use contract::ContractFlags;
@@ -19,8 +19,8 @@ use method::MethodFlags;
 use rates::RateFlags;
 use weighted::QuoteFlags;
 
-use crate::arguments::{Carry, number_list};
 use crate::common::protect;
+use crate::market::MarketFlags;
 use crate::{Common, Failure, Outcome};
 
 #[derive(Debug, Args)]
@@ -28,17 +28,15 @@ pub(crate) struct Simulate {
     /// A model file in JSON or TOML, or inline: heston:v0=0.04,kappa=1.5,theta=0.05,xi=0.6,rho=-0.7
     model: String,
 
-    /// The asset's price today; needed unless the model is a short rate [default: that of --calibrate-to]
-    #[arg(long, allow_hyphen_values = true)]
-    spot: Option<f64>,
-
-    /// Years to expiry [default: the longest of --calibrate-to]. Under a short rate, a list of the
-    /// bonds' maturities
-    #[arg(long, value_delimiter = ',', value_parser = number_list, allow_hyphen_values = true, required_unless_present = "calibrate_to")]
-    maturity: Vec<f64>,
-
-    #[command(flatten)]
-    carry: Carry,
+    /// Years to expiry, a tenor such as 3M, or a date [default: the longest of --calibrate-to]. Under a short
+    /// rate, a list of the bonds' maturities
+    #[arg(
+        long,
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        required_unless_present = "calibrate_to"
+    )]
+    maturity: Vec<Term>,
 
     /// Let the price grow at the model file's own drift, not the risk-neutral one
     #[arg(long, conflicts_with_all = ["calibrate_to", "control"])]
@@ -51,6 +49,9 @@ pub(crate) struct Simulate {
     /// Write each path's prices or short rates as CSV: at each of --steps if given, and at the payoff's dates
     #[arg(long, value_name = "FILE", conflicts_with = "target_error")]
     save_paths: Option<PathBuf>,
+
+    #[command(flatten)]
+    market: MarketFlags,
 
     #[command(flatten)]
     contract: ContractFlags,
@@ -73,8 +74,9 @@ impl Simulate {
             ("--save-discounts", self.rates.save_discounts.as_deref()),
         ];
         for input in
-            quotes.iter().chain(&self.rates.source()).chain([&Source::from_argument(&self.model)])
+            self.market.sources().chain(quotes.clone()).chain([Source::from_argument(&self.model)])
         {
+            let input = &input;
             common.protect(input)?;
             saved.iter().try_for_each(|&(flag, path)| protect(input, flag, path))?;
         }
@@ -92,25 +94,28 @@ impl Simulate {
         }
         if self.quotes.chain.is_used() && quotes.is_none() {
             return Err(Failure::bad_input(
-                "--expiry and --root describe quotes; give --calibrate-to",
+                "--expiry, --root, --exercise, --settlement and --min-delta describe quotes; give --calibrate-to",
             ));
         }
-        if self.rates.is_used(quotes.is_some()) || self.maturity.len() > 1 {
-            let flags =
-                "a list of maturities, --curve and its flags, --mirror-sizes and --save-discounts";
+        if self.rates.is_used() || self.maturity.len() > 1 {
+            let flags = "a list of maturities, --mirror-sizes and --save-discounts";
             return Err(Failure::bad_input(format!(
                 "{} is a model of an asset; {flags} are for short rates",
                 file.name()
             )));
         }
-        let mut report = match (quotes, self.spot, self.maturity.first()) {
-            (Some(source), ..) => weighted::run(&self, &file, &source, common)?,
-            (None, Some(spot), Some(&maturity)) => {
-                plain::run(&self, &file, self.carry.market(spot)?, maturity, common)?
-            }
-            _ => return Err(Failure::bad_input("give --spot and --maturity, or --calibrate-to")),
+        if let Some(source) = quotes {
+            return weighted::run(&self, &file, &source, common)?.deliver(common);
+        }
+        let (true, Some(term)) =
+            (self.market.spot.is_some() || self.market.market.is_some(), self.maturity.first())
+        else {
+            return Err(Failure::bad_input("give --spot and --maturity, or --calibrate-to"));
         };
-        report.warnings.splice(..0, self.carry.doubts());
+        let setting = self.market.read(common)?;
+        let maturity = setting.years(term)?;
+        let mut report = plain::run(&self, &file, setting.market.clone(), maturity, common)?;
+        report.warnings.splice(..0, setting.warnings(maturity));
         report.deliver(common)
     }
 

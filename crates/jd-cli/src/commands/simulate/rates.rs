@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use jd_core::{Domain, RateDiffusion, Schedule, ShortRate};
-use jd_io::{ModelFile, Source};
+use jd_io::ModelFile;
 use jd_mc::{RateSimulation, SampleMean, Scheme};
 use jd_rates::RatePricer;
 use serde_json::json;
@@ -13,7 +13,7 @@ use super::Simulate;
 use super::plain::{disagreement, with_remedy};
 use super::report::{self, Stepping};
 use crate::charts;
-use crate::commands::rates::CurveFlags;
+use crate::commands::rates::curve;
 use crate::commands::reweight::thin_sample;
 use crate::output::Report;
 use crate::progress::Bar;
@@ -24,10 +24,6 @@ use crate::{Common, Failure, Outcome};
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Short rates")]
 pub(super) struct RateFlags {
-    /// Shift the short rate to reprice this yield curve, as in `jd rates price`
-    #[arg(long)]
-    curve: Option<String>,
-
     /// Under jump-cir, give an antithetic jump the opposite quantile, not just the opposite side; it
     /// leaves less variance
     #[arg(long, requires = "antithetic")]
@@ -36,21 +32,11 @@ pub(super) struct RateFlags {
     /// Write each path's discount factors as CSV, in the shape of --save-paths
     #[arg(long, value_name = "FILE", conflicts_with = "target_error")]
     pub(super) save_discounts: Option<PathBuf>,
-
-    #[command(flatten)]
-    pub(super) curve_flags: CurveFlags,
 }
 
 impl RateFlags {
-    pub(super) fn source(&self) -> Option<Source> {
-        self.curve.as_ref().map(Source::from_argument)
-    }
-
-    pub(super) fn is_used(&self, has_quotes: bool) -> bool {
-        self.curve.is_some()
-            || self.mirror_sizes
-            || self.save_discounts.is_some()
-            || if has_quotes { self.curve_flags.has_type() } else { self.curve_flags.is_used() }
+    pub(super) fn is_used(&self) -> bool {
+        self.mirror_sizes || self.save_discounts.is_some()
     }
 }
 
@@ -60,15 +46,13 @@ pub(super) fn run(
     model: &ShortRate,
     common: &Common,
 ) -> Outcome<Report> {
-    let dates = maturities(flags, file)?;
+    refuse_flags_of_assets(flags, file)?;
+    let given = &flags.market.interest;
+    let interest =
+        curve::read(given.curve.as_deref(), &given.curve_flags, &flags.maturity, common)?;
+    let dates = schedule(interest.years(&flags.maturity)?)?;
     let (pricer, method) = (RatePricer::default(), &flags.method);
-    let shifted = flags.rates.curve_flags.shift(
-        model,
-        flags.rates.curve.as_deref(),
-        &pricer,
-        dates.last(),
-        common,
-    )?;
+    let shifted = curve::shift(model, &interest, given.curve.as_deref(), &pricer, dates.last())?;
     let (simulator, _bar) = Bar::attach(
         flags.simulator(dates.last(), common)?.with_mirrored_sizes(flags.rates.mirror_sizes),
     );
@@ -152,10 +136,10 @@ pub(super) fn run(
     Ok(report)
 }
 
-/// In increasing order. Flags that belong to an asset are refused.
-fn maturities(flags: &Simulate, file: &ModelFile) -> Outcome<Schedule> {
-    let of_assets = [flags.spot, flags.carry.rate, flags.carry.dividend, flags.drift];
-    if of_assets.iter().any(Option::is_some)
+fn refuse_flags_of_assets(flags: &Simulate, file: &ModelFile) -> Outcome {
+    let market = &flags.market;
+    if [market.spot, market.interest.rate, market.dividend, flags.drift].iter().any(Option::is_some)
+        || market.market.is_some()
         || flags.real_world
         || flags.contract.is_used()
         || flags.quotes.source().is_some()
@@ -165,7 +149,11 @@ fn maturities(flags: &Simulate, file: &ModelFile) -> Outcome<Schedule> {
             file.name()
         )));
     }
-    let mut times = flags.maturity.clone();
+    Ok(())
+}
+
+/// In increasing order.
+fn schedule(mut times: Vec<f64>) -> Outcome<Schedule> {
     times.iter().try_for_each(|&time| Domain::POSITIVE.check("maturity", time).map(drop))?;
     times.sort_by(f64::total_cmp);
     times.dedup();

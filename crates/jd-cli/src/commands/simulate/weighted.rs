@@ -15,7 +15,7 @@ use crate::commands::dropped;
 use crate::commands::reweight::{concentration, weight_lines};
 use crate::output::Report;
 use crate::progress::Bar;
-use crate::reading::ChainFlags;
+use crate::reading::{ChainFlags, Quotes};
 use crate::table::Align::{Left, Right};
 use crate::table::{Table, counted, labelled, significant};
 use crate::{Common, Failure, Outcome};
@@ -58,14 +58,8 @@ pub(super) fn run(
     source: &Source,
     common: &Common,
 ) -> Outcome<Report> {
-    let shared = &flags.rates.curve_flags;
-    let quotes = flags.quotes.chain.read(
-        flags.carry.reader(flags.spot),
-        shared.date.as_deref(),
-        &shared.unit,
-        source,
-        common,
-    )?;
+    let Quotes { file: quotes, warnings } =
+        flags.quotes.chain.read(source, &flags.market, common)?;
     let surface = quotes.surface();
     if flags.quotes.bid_ask && surface.quotes().iter().all(|quote| quote.spread().is_none()) {
         return Err(Failure::bad_input(format!(
@@ -74,7 +68,8 @@ pub(super) fn run(
     }
     let longest =
         surface.quotes().iter().map(|quote| quote.expiry().maturity()).fold(0.0, f64::max);
-    let maturity = flags.maturity.first().copied().unwrap_or(longest);
+    let maturity =
+        flags.maturity.first().map_or(Ok(longest), |term| quotes.market().years(term))?;
     let contract =
         flags.contract.contract(surface.market()?.spot(), maturity, flags.method.steps)?;
     let (simulator, _bar) = Bar::attach(flags.simulator(maturity, common)?);
@@ -143,7 +138,7 @@ pub(super) fn run(
         flags.method.control.then(|| "--control adds nothing to --calibrate-to, whose benchmarks act as controls".to_owned()),
         concentration(fit.weights()),
     ];
-    report.warnings.extend(quotes.warnings().iter().cloned().chain(remarks.into_iter().flatten()));
+    report.warnings.extend(warnings.into_iter().chain(remarks.into_iter().flatten()));
     Ok(report)
 }
 

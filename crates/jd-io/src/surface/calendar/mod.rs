@@ -1,49 +1,96 @@
-//! Each row's years to expiry, from a column of them or from two dates.
+//! Each row's years to expiry: from a column of them, or from the moment of the quotes to that of settlement.
 
-use jd_math::statistics::median;
+mod moment;
+mod numbers;
+mod today;
+
+use std::collections::BTreeSet;
+
+use jd_math::text::list;
 use jiff::civil::{Date, Weekday};
 
-use super::fields::{DATE, DAYS, EXPIRY, LAST_TRADE, MATURITY, TIME};
-use super::listing::Listing;
-use super::{DropReason, SurfaceReader};
-use crate::table::{Column, Row, Table, Unit, date_in, day_number, instant, is_date, iso_date};
+use moment::{Moment, hour_words};
+use numbers::Numbers;
+use today::Today;
+
+use super::DropReason;
+use super::exchange::{Exchange, settlement_day};
+use super::fields::{DAYS, EXPIRY, LAST_TRADE, MATURITY};
+use super::given::Given;
+use super::listing::{Listing, Maturities};
+use crate::error::quoted;
+use crate::table::{Clock, Column, Table, Unit, day_number, is_date};
+use crate::term::tenor_years;
 use crate::{Document, Error};
-
-/// By the place of the row; or why it has none.
-pub(super) type Maturities = Vec<Result<f64, DropReason>>;
-
-/// Deribit's options expire at 08:00 UTC.
-const DERIBIT_HOUR: f64 = 8.0 / 24.0;
-
-/// A day, with its time where a file has one.
-#[derive(Clone, Copy)]
-struct Moment {
-    date: Date,
-    instant: Option<f64>,
-}
-
-impl Moment {
-    fn on(date: Date) -> Self {
-        Self { date, instant: None }
-    }
-
-    fn days_after(self, earlier: Self) -> f64 {
-        self.instant.zip(earlier.instant).map_or_else(
-            || day_number(self.date) - day_number(earlier.date),
-            |(own, earlier)| own - earlier,
-        )
-    }
-}
 
 pub(super) struct Calendar<'a> {
     pub(super) maturities: Maturities,
-    /// Those read, each with its meaning and unit.
+    /// The day of the quotes, and each row's expiry as it is listed, where they are known.
+    pub(super) date: Option<Date>,
+    pub(super) expiry_dates: Vec<Option<Date>>,
+    /// The columns read, each with its meaning and unit.
     pub(super) used: Vec<(&'static str, &'a Column, Option<&'static str>)>,
     /// The column of maturities, if their unit was only assumed.
     pub(super) assumed: Option<&'a Column>,
     pub(super) notes: Vec<String>,
     pub(super) warnings: Vec<String>,
-    table: &'a Table,
+}
+
+/// The user's word on when the options settle.
+#[derive(Clone, Copy)]
+enum Settlement {
+    Open,
+    Close,
+    At(Clock),
+}
+
+impl Settlement {
+    fn given(text: &str) -> Result<Self, Error> {
+        match &*text.trim().to_lowercase() {
+            "open" | "am" => Ok(Self::Open),
+            "close" | "pm" => Ok(Self::Close),
+            _ => Clock::at_end_of(text).map(Self::At).ok_or_else(|| {
+                Error::new(format!(
+                    "--settlement is open, close or a time such as 17:30 or 17:30+01:00, got {}",
+                    quoted(text)
+                ))
+            }),
+        }
+    }
+}
+
+/// The columns that say when a row expires.
+struct Columns<'a> {
+    numbers: Option<&'a Column>,
+    dates: Option<&'a Column>,
+}
+
+impl<'a> Columns<'a> {
+    /// People title years `Expiry` and dates `Maturity`, so the cells decide.
+    fn of(table: &'a Table) -> Self {
+        /// A spreadsheet's day numbers start above this.
+        const MOST_DAYS: f64 = 20_000.0;
+        let first = |column: &Column| {
+            table.rows().iter().filter(|row| !row.is_note).find_map(|row| table.text(row, column))
+        };
+        let holds_dates = |column: &&Column| {
+            first(column).is_some_and(|cell| is_date(cell) && tenor_years(cell).is_none())
+        };
+        let holds_numbers = |column: &&Column| {
+            first(column).is_some_and(|cell| {
+                tenor_years(cell).is_some()
+                    || table.loose_number(cell).is_some_and(|number| number < MOST_DAYS)
+            })
+        };
+        let (maturity, expiry) = (table.column(MATURITY), table.column(EXPIRY));
+        Self {
+            numbers: maturity
+                .filter(|column| !holds_dates(column))
+                .or(table.column(DAYS))
+                .or(expiry.filter(holds_numbers)),
+            dates: expiry.filter(|column| !holds_numbers(column)).or(maturity.filter(holds_dates)),
+        }
+    }
 }
 
 impl<'a> Calendar<'a> {
@@ -51,81 +98,118 @@ impl<'a> Calendar<'a> {
         table: &'a Table,
         document: &Document,
         listing: &Listing<'_>,
-        given: &SurfaceReader,
+        given: &Given,
     ) -> Result<Self, Error> {
+        let date = given.date.as_deref().map(Moment::given).transpose()?;
+        let settlement = given.settlement.as_deref().map(Settlement::given).transpose()?;
+        let columns = Columns::of(table);
+        let expiries = expiries(table, &columns, listing, given.expiry.as_deref());
+        // A column of numbers can stand in for dates that cannot be read.
+        let expiries = if columns.numbers.is_some() && given.expiry.is_none() {
+            expiries.unwrap_or_default()
+        } else {
+            expiries?
+        };
+        let today = Today::new(table, document, listing, date)?;
         let mut calendar = Self {
             maturities: Vec::new(),
-            used: Vec::new(),
+            date: today.moment.map(|moment| moment.date),
+            expiry_dates: (0..table.rows().len())
+                .map(|place| Some(expiries.get(place).copied()??.date))
+                .collect(),
+            used: today.columns.iter().map(|&column| ("date", column, None)).collect(),
             assumed: None,
             notes: Vec::new(),
-            warnings: Vec::new(),
-            table,
+            warnings: today.warning.iter().cloned().collect(),
         };
-        let [date, expiry] =
-            [&given.date, &given.expiry].map(|date| date.as_deref().map(iso_date).transpose());
-        let (date, expiry) = (date?, expiry?);
-        let holds_dates = |column: &&Column| {
-            table.rows().iter().find_map(|row| table.text(row, column)).is_some_and(is_date)
-        };
-        let numbers =
-            table.column(MATURITY).filter(|column| !holds_dates(column)).or(table.column(DAYS));
-        let column = table.column(EXPIRY).or(table.column(MATURITY).filter(holds_dates));
-        let expiries = match expiry {
-            Some(_)
-                if numbers.or(column).is_some()
-                    || listing.contracts.iter().any(Option::is_some) =>
-            {
-                return Err(Error::new(
-                    "--expiry is for a table that has no expiries, and this one has its own",
-                ));
+
+        // The numbers count, unless a date is given. Whole days only round the dates, which then give the hours too.
+        let mut start = today.moment;
+        if let Some(column) = columns.numbers.filter(|_| date.is_none() || expiries.is_empty()) {
+            let numbers = Numbers::read(table, column, &expiries, given.maturity_unit)?;
+            calendar.used.push(("maturity", column, Some(numbers.unit_words())));
+            match numbers.counted_from(&expiries) {
+                Some(day) if start.is_none_or(|moment| moment.date == day) => {
+                    start = start.or(Some(Moment::on(day)))
+                }
+                _ => {
+                    calendar.assumed =
+                        (numbers.unit.is_none() && !numbers.has_tenors()).then_some(column);
+                    calendar.maturities = numbers.maturities();
+                    calendar.warnings.extend(settlement.map(|_| {
+                        "--settlement is not used, as the table states its maturities".to_owned()
+                    }));
+                    return Ok(calendar.without(&today.others));
+                }
             }
-            Some(expiry) => Ok(Some(vec![Some(Moment::on(expiry)); table.rows().len()])),
-            None => calendar.expiries(column, listing),
+        }
+
+        if expiries.is_empty() {
+            return Err(Error::new(
+                "the table needs a `maturity` column in years, an `expiry` column, or --expiry",
+            ));
+        }
+        let start = start.ok_or_else(|| ask_for_date(table))?;
+        calendar.used.extend(columns.dates.map(|column| ("expiry", column, None)));
+        calendar.count_from(start, &expiries, settlement, &today.exchange, listing);
+        let may_be_shut =
+            date.is_none() && today.moment.is_some() && today.exchange != Exchange::DERIBIT;
+        calendar.doubt_day(start.date, may_be_shut, table);
+        Ok(calendar.without(&today.others))
+    }
+
+    fn without(mut self, other_days: &[usize]) -> Self {
+        for &place in other_days {
+            self.maturities[place] = Err(DropReason::OtherDate);
+        }
+        self
+    }
+
+    /// Sets each maturity to the time from `start` to the row's settlement.
+    fn count_from(
+        &mut self,
+        start: Moment,
+        expiries: &[Option<Moment>],
+        given: Option<Settlement>,
+        exchange: &Exchange,
+        listing: &Listing<'_>,
+    ) {
+        let mut hours = BTreeSet::new();
+        let mut years = |(place, expiry): (usize, &Option<Moment>)| {
+            let listed = expiry.ok_or(DropReason::MissingValue)?.without_midnight();
+            let date =
+                if listed.clock.is_none() { settlement_day(listed.date) } else { listed.date };
+            let clock = match given {
+                Some(Settlement::At(clock)) => clock,
+                Some(Settlement::Open) => exchange.settlement(true),
+                Some(Settlement::Close) => exchange.settlement(false),
+                None => listed
+                    .clock
+                    .unwrap_or_else(|| exchange.settlement(listing.settles_early(place, date))),
+            };
+            let end = Moment { date, clock: Some(clock) }.at(exchange);
+            hours.extend(end.clock.map(|clock| clock.seconds));
+            Some(end.days_after(start, exchange) / Unit::Days.per_year())
+                .filter(|&years| years > 0.0)
+                .ok_or(DropReason::Expired)
         };
-        let today = calendar.quote_date(document, date);
-        calendar.maturities = match (numbers, expiries) {
-            (Some(column), expiries) if date.is_none() || !matches!(expiries, Ok(Some(_))) => {
-                calendar.used.retain(|(meaning, ..)| *meaning != "expiry");
-                calendar.read_numbers(
-                    column,
-                    &expiries.ok().flatten().unwrap_or_default(),
-                    given.maturity_unit,
-                )?
-            }
-            (_, expiries) => {
-                let expiries = expiries?.ok_or_else(|| Error::new("the table needs a `maturity` column in years, an `expiry` column, or --expiry"))?;
-                let today = today.clone()?.day.ok_or_else(|| calendar.ask_for_date())?;
-                let years = |expiry: &Option<Moment>| {
-                    Ok(expiry.ok_or(DropReason::MissingValue)?.days_after(today)
-                        / Unit::Days.per_year())
-                };
-                let is_timed = today.instant.is_some()
-                    && expiries.iter().flatten().any(|expiry| expiry.instant.is_some());
-                calendar.note_day(today.date, is_timed, date.is_none() && !listing.is_deribit());
-                expiries
-                    .iter()
-                    .map(years)
-                    .map(|years| {
-                        years.and_then(|years| {
-                            if years > 0.0 { Ok(years) } else { Err(DropReason::Expired) }
-                        })
-                    })
-                    .collect()
-            }
-        };
-        today?
-            .others
-            .into_iter()
-            .for_each(|place| calendar.maturities[place] = Err(DropReason::OtherDate));
-        Ok(calendar)
+        self.maturities = expiries.iter().enumerate().map(&mut years).collect();
+        self.date = Some(start.date);
+
+        let hour = start.clock.map_or_else(
+            || format!("taken as {}", hour_words(exchange.close)),
+            |clock| hour_words(clock.seconds),
+        );
+        self.notes.push(format!(
+            "quote date: {}, {hour} {}; a maturity is the time from then to settlement at {}, at 365 days a year",
+            start.date,
+            exchange.place,
+            list(hours.into_iter().take(4).map(hour_words))
+        ));
     }
 
     /// `may_be_shut` if the day is a file's own, from a market that closes at weekends.
-    fn note_day(&mut self, today: Date, is_timed: bool, may_be_shut: bool) {
-        let span =
-            if is_timed { "time from the quotes' own hour" } else { "calendar days from then" };
-        self.notes
-            .push(format!("quote date: {today}; a maturity is the {span}, at 365 days a year"));
+    fn doubt_day(&mut self, today: Date, may_be_shut: bool, table: &Table) {
         if may_be_shut && matches!(today.weekday(), Weekday::Saturday | Weekday::Sunday) {
             self.warnings.push(format!(
                 "{today} is in a weekend; if the prices are Friday's, give that day as --date"
@@ -133,187 +217,51 @@ impl<'a> Calendar<'a> {
         }
         // A trade's time may be in UTC, and so a day ahead.
         if let Some(trade) =
-            self.latest_trade().filter(|&trade| day_number(trade) > day_number(today) + 1.0)
+            latest_trade(table).filter(|&trade| day_number(trade) > day_number(today) + 1.0)
         {
             self.warnings
                 .push(format!("the quotes are taken as of {today}, but have a trade on {trade}"));
         }
     }
+}
 
-    /// `None` where a cell is missing.
-    fn moments(&self, column: &Column) -> Result<Vec<Option<Moment>>, Error> {
-        let is_filled = |row: &&Row| !row.is_note && self.table.text(row, column).is_some();
-        let mut dates = self
-            .table
-            .dates(&self.table.rows().iter().filter(is_filled).collect::<Vec<_>>(), column)?
-            .into_iter();
-        let mut moment = |row: &Row| {
-            dates.next().map(|date| Moment { date, instant: instant(row.cell(column), date) })
-        };
-        Ok(self
-            .table
-            .rows()
-            .iter()
-            .map(|row| if is_filled(&row) { moment(row) } else { None })
-            .collect())
+/// Each row's expiry, from its column, its contract's name or the user. It is empty if there are none.
+fn expiries(
+    table: &Table,
+    columns: &Columns<'_>,
+    listing: &Listing<'_>,
+    given: Option<&str>,
+) -> Result<Vec<Option<Moment>>, Error> {
+    let is_named = listing.contracts.iter().any(Option::is_some);
+    if let Some(given) = given {
+        if is_named || columns.numbers.or(columns.dates).is_some() {
+            return Err(Error::new(
+                "--expiry is for a table that has no expiries, and this one has its own",
+            ));
+        }
+        return Ok(vec![Some(Moment::given(given)?); table.rows().len()]);
     }
-
-    fn expiries(
-        &mut self,
-        column: Option<&'a Column>,
-        listing: &Listing<'_>,
-    ) -> Result<Option<Vec<Option<Moment>>>, Error> {
-        let of_name = |contract: &Option<super::contract::Contract<'_>>| {
-            contract.map(|own| Moment {
-                date: own.expiry,
-                instant: own.is_deribit.then(|| day_number(own.expiry) + DERIBIT_HOUR),
-            })
-        };
-        let named = listing
+    match columns.dates.map(|column| Moment::in_column(table, column)) {
+        // The names leave no doubt of day and month.
+        None | Some(Err(_)) if is_named => Ok(listing
             .contracts
             .iter()
-            .any(Option::is_some)
-            .then(|| listing.contracts.iter().map(of_name).collect());
-        match column.map(|column| (column, self.moments(column))) {
-            Some((column, Ok(moments))) => {
-                self.used.push(("expiry", column, None));
-                let is_deribit = listing.is_deribit();
-                let timed = |own: Moment| Moment {
-                    instant: own
-                        .instant
-                        .or(is_deribit.then(|| day_number(own.date) + DERIBIT_HOUR)),
-                    ..own
-                };
-                Ok(Some(moments.into_iter().map(|own| own.map(timed)).collect()))
-            }
-            // The names leave no doubt of day and month.
-            Some((_, Err(error))) if named.is_none() => Err(error),
-            _ => Ok(named),
-        }
-    }
-
-    fn quote_date(&mut self, document: &Document, given: Option<Date>) -> Result<QuoteDate, Error> {
-        let Some(column) = self.table.column(DATE).or(self.table.column(TIME)) else {
-            let lines = self.table.preamble(document);
-            let mut dates = lines
-                .iter()
-                .filter_map(|cells| date_in(&cells.join(" "), document.options.date_order));
-            // Of two dates there, either may be that of an export.
-            let titled = dates.next().filter(|&first| dates.all(|other| other == first));
-
-            return Ok(QuoteDate { day: given.or(titled).map(Moment::on), others: Vec::new() });
-        };
-        self.used.push(("date", column, None));
-        let moments = self.moments(column)?;
-        let order = |left: &&Moment, right: &&Moment| left.days_after(**right).total_cmp(&0.0);
-        let (Some(&first), Some(&last)) =
-            (moments.iter().flatten().min_by(order), moments.iter().flatten().max_by(order))
-        else {
-            return Ok(QuoteDate { day: given.map(Moment::on), others: Vec::new() });
-        };
-        // A snapshot takes minutes, and may cross midnight.
-        if last.days_after(first) < 0.5 || last.date == first.date {
-            if let Some(date) = given.filter(|&date| date != last.date) {
-                self.warnings.push(format!(
-                    "the quotes say that they are of {}, but are taken as of {date}",
-                    last.date
-                ));
-            }
-            let own = Moment {
-                date: last.date,
-                instant: median(moments.iter().flatten().filter_map(|moment| moment.instant)),
-            };
-            return Ok(QuoteDate {
-                day: Some(given.filter(|&date| date != own.date).map_or(own, Moment::on)),
-                others: Vec::new(),
-            });
-        }
-        let is_on = |place: usize| moments[place].is_some_and(|moment| Some(moment.date) == given);
-        if !(0..moments.len()).any(is_on) {
-            return Err(Error::new(format!(
-                "the table has quotes from {} to {}; choose one of its days by --date",
-                first.date, last.date
-            )));
-        }
-        Ok(QuoteDate {
-            day: given.map(Moment::on),
-            others: (0..moments.len()).filter(|&place| !is_on(place)).collect(),
-        })
-    }
-
-    fn latest_trade(&self) -> Option<Date> {
-        self.moments(self.table.column(LAST_TRADE)?)
-            .ok()?
-            .iter()
-            .flatten()
-            .map(|moment| moment.date)
-            .max()
-    }
-
-    fn ask_for_date(&self) -> Error {
-        let hint = self
-            .latest_trade()
-            .map_or_else(String::new, |date| format!(" (its latest trade is on {date})"));
-        Error::new(format!(
-            "the table has expiries, but not the day of its quotes; give --date YYYY-MM-DD{hint}"
-        ))
-    }
-
-    fn read_numbers(
-        &mut self,
-        column: &'a Column,
-        expiries: &[Option<Moment>],
-        given: Option<Unit>,
-    ) -> Result<Maturities, Error> {
-        let number = |row: &Row| match self.table.number(row, column) {
-            _ if row.is_note => Ok(None),
-            Ok(Some(reading)) if reading.is_percent => {
-                Err(Error::new("maturity cannot be a percentage").at_line(row.line))
-            }
-            Ok(Some(reading)) if reading.value < 0.0 => Err(Error::new(format!(
-                "maturity must be finite and above 0, got {}",
-                reading.value
-            ))
-            .at_line(row.line)),
-            other => other.map(|reading| reading.map(|reading| reading.value)),
-        };
-        let numbers = self.table.rows().iter().map(number).collect::<Result<Vec<_>, _>>()?;
-        // Numbers that keep pace with the expiries are days.
-        let dated =
-            || numbers.iter().zip(expiries).filter_map(|(&number, &expiry)| number.zip(expiry));
-        let pace = dated().next().and_then(|(first, start)| {
-            let (last, end) = dated().max_by(|left, right| {
-                left.1.days_after(start).abs().total_cmp(&right.1.days_after(start).abs())
-            })?;
-            Some((last - first) / end.days_after(start))
-        });
-        let is_days = column.field == DAYS || pace.is_some_and(|pace| (pace - 1.0).abs() < 0.02);
-        let unit = column
-            .unit
-            .filter(|&unit| unit != Unit::Decimal)
-            .or(given)
-            .or(is_days.then_some(Unit::Days));
-        self.assumed = unit.is_none().then_some(column);
-        self.used.push((
-            "maturity",
-            column,
-            Some(match unit {
-                Some(Unit::Days) => "days, at 365 a year",
-                Some(Unit::Months) => "months",
-                _ => "years",
-            }),
-        ));
-        let years = |number: Option<f64>| match number.ok_or(DropReason::MissingValue)? {
-            0.0 => Err(DropReason::Expired),
-            number => Ok(number / unit.map_or(1.0, Unit::per_year)),
-        };
-        Ok(numbers.into_iter().map(years).collect())
+            .map(|contract| contract.map(|contract| Moment::on(contract.expiry)))
+            .collect()),
+        Some(moments) => moments,
+        None => Ok(Vec::new()),
     }
 }
 
-#[derive(Clone)]
-struct QuoteDate {
-    day: Option<Moment>,
-    /// The places of the rows of other days.
-    others: Vec<usize>,
+fn latest_trade(table: &Table) -> Option<Date> {
+    let trades = Moment::in_column(table, table.column(LAST_TRADE)?).ok()?;
+    trades.iter().flatten().map(|moment| moment.date).max()
+}
+
+fn ask_for_date(table: &Table) -> Error {
+    let hint = latest_trade(table)
+        .map_or_else(String::new, |date| format!(" (its latest trade is on {date})"));
+    Error::new(format!(
+        "the table has expiries, but not the day of its quotes; give --date YYYY-MM-DD{hint}"
+    ))
 }

@@ -9,13 +9,14 @@ use rayon::prelude::*;
 
 use report::Fitted;
 
-use crate::arguments::doubt;
 use crate::charts;
 use crate::commands::fitting;
 use crate::commands::history::{Form, SearchFlags, SeriesFlags};
+use crate::market::{InterestFlags, Purpose};
 use crate::{Common, Failure, Outcome};
 
 #[derive(Debug, Args)]
+#[command(group = clap::ArgGroup::new("rates").args(["rate", "curve"]).required(true))]
 pub(crate) struct Fit {
     /// black-scholes, merton, regime-switching or rsjd; or a whole model (a file, or inline), to evaluate it
     name: String,
@@ -26,10 +27,6 @@ pub(crate) struct Fit {
     /// A table with the columns date, shares and liabilities, and firm if the prices have it
     #[arg(long, value_name = "FILE")]
     balance_sheet: String,
-
-    /// Interest rate, continuously compounded, as a decimal
-    #[arg(long, allow_hyphen_values = true)]
-    rate: f64,
 
     /// The asset value that counts as default a year ahead, as a fraction of the liabilities
     #[arg(long, value_name = "FRACTION", allow_hyphen_values = true, default_value_t = 0.8)]
@@ -52,10 +49,19 @@ pub(crate) struct Fit {
 
     #[command(flatten)]
     flags: SeriesFlags,
+
+    #[command(flatten)]
+    interest: InterestFlags,
+
+    /// The zero rate to the horizon of one year, and what to know of it, once they are read.
+    #[arg(skip)]
+    zero_rate: f64,
+    #[arg(skip)]
+    rate_warnings: Vec<String>,
 }
 
 impl Fit {
-    pub(super) fn run(self, common: &Common) -> Outcome {
+    pub(super) fn run(mut self, common: &Common) -> Outcome {
         self.flags.protect(&self.name, common)?;
         if self.name.eq_ignore_ascii_case("compare") {
             return Err(Failure::bad_input(
@@ -63,12 +69,6 @@ impl Fit {
             ));
         }
         let form = self.search.form(&self.name)?;
-        let estimator = FirmEstimator::new(self.rate)
-            .with_face_fraction(self.debt_face)
-            .with_default_fraction(self.default_point)
-            .with_steps_per_year(self.flags.steps_per_year())
-            .with_confidence(self.confidence)
-            .with_estimator(self.search.estimator(&form, |_| true)?);
         let (prices, sheets) =
             (self.flags.read(&self.prices, common)?, self.flags.read(&self.balance_sheet, common)?);
         let firms = self
@@ -82,6 +82,20 @@ impl Fit {
                 .into_iter()
                 .for_each(|account| common.note(account));
         }
+        let last_day = |firm: &FirmFile| {
+            let prices = firm.series().ok()?.prices();
+            prices.date(prices.values().len() - 1)
+        };
+        let end = firms.iter().filter_map(last_day).max();
+        let interest = self.interest.read(Purpose::WithSeries(end.as_deref()), common)?;
+        (self.zero_rate, self.rate_warnings) =
+            (interest.rates.zero_rate(1.0)?, interest.warnings(1.0));
+        let estimator = FirmEstimator::new(self.zero_rate)
+            .with_face_fraction(self.debt_face)
+            .with_default_fraction(self.default_point)
+            .with_steps_per_year(self.flags.steps_per_year())
+            .with_confidence(self.confidence)
+            .with_estimator(self.search.estimator(&form, |_| true)?);
         if let [firm] = &firms[..] {
             common.refuse_csv("a fit writes its model (--path takes the table of dates)")?;
             let fitted = self.fit(firm, &form, &estimator)?;
@@ -121,7 +135,7 @@ impl Fit {
     }
 
     fn doubts(&self) -> Vec<String> {
-        doubt("--rate", self.rate).into_iter().chain(self.search.doubts()).collect()
+        self.rate_warnings.iter().cloned().chain(self.search.doubts()).collect()
     }
 
     fn fit<'a>(

@@ -116,7 +116,7 @@ impl Fitted<'_> {
     fn json(&self) -> Outcome<Value> {
         let (command, mut report) = (self.command, self.estimated().json()?);
         let more = json!({
-            "measure": "real-world", "horizon": 1.0, "rate": command.rate, "default_point": command.default_point,
+            "measure": "real-world", "horizon": 1.0, "rate": command.zero_rate, "default_point": command.default_point,
             "debt_face": command.debt_face, "confidence": command.confidence, "series": command.flags.json(self.series.prices()),
             "peak": self.day(self.fit.peak()), "path": self.path(),
         });

@@ -4,6 +4,7 @@ mod rows;
 
 use clap::{Args, ValueEnum};
 use jd_core::{Domain, Frequency};
+use jd_io::Term;
 
 use super::FrequencyName;
 use crate::{Failure, Outcome};
@@ -24,9 +25,9 @@ pub(super) struct InstrumentFlags {
     #[arg(long, allow_hyphen_values = true)]
     strike: Option<f64>,
 
-    /// Years to an option's first exercise date, or to the start of a swap, cap or floor [default: 0]
+    /// An option's first exercise date, or the start of a swap, cap or floor: years, a tenor or a date [default: 0]
     #[arg(long, visible_alias = "expiry", allow_hyphen_values = true)]
-    start: Option<f64>,
+    pub(super) start: Option<Term>,
 
     /// call or put for a bond option [default: call]; payer or receiver of the fixed rate [default: payer]
     #[arg(long = "type", value_name = "TYPE", ignore_case = true)]
@@ -76,7 +77,7 @@ pub(super) struct Instrument<'a> {
 }
 
 impl InstrumentFlags {
-    pub(super) fn checked(&self) -> Outcome<Option<Instrument<'_>>> {
+    pub(super) fn checked(&self, today: Option<&str>) -> Outcome<Option<Instrument<'_>>> {
         use Kind::{Bond, BondOption, Callable, Cap, Floor, Puttable, Swap, Swaption};
         let kind = self.instrument.or(self.coupon.map(|_| Bond));
         let is_of_swap = matches!(self.side, Some(Side::Payer | Side::Receiver));
@@ -100,7 +101,7 @@ impl InstrumentFlags {
             )));
         }
         let Some(kind) = kind else { return Ok(None) };
-        let start = match (self.start, kind) {
+        let start = match (self.start.map(|term| term.years(today)).transpose()?, kind) {
             (start, Bond | Swap | Cap | Floor) => {
                 Domain::NON_NEGATIVE.check("--start", start.unwrap_or(0.0))?
             }

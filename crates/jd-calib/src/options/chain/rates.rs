@@ -1,0 +1,151 @@
+//! One smooth curve of interest rates from what each expiry says of its own.
+//!
+//! The forward rate is taken as a random walk from an unknown level, and each expiry as a noisy reading
+//! of its integral. The curve is the posterior mean, which is a cubic smoothing spline (Wahba 1978).
+//! A reading's noise in the rate is that of its discount factor over its maturity, so short expiries
+//! count for next to nothing.
+
+use jd_math::dense::{Cholesky, Matrix, dot};
+
+use super::parity::Regression;
+
+/// The standard deviation of the forward rate's change over a year of maturity.
+const ROUGHNESS: f64 = 0.005;
+/// The errors of neighbouring strikes go together, so an expiry counts as at most this many independent pairs.
+const INDEPENDENT_PAIRS: f64 = 8.0;
+/// How far a mid price usually is from the true one, in half-widths.
+const USUAL_MISS: f64 = 0.3;
+/// A reading that the others put more standard deviations away than this is weighted down.
+const OUTLIER: f64 = 2.0;
+/// The work is cubic in the readings, so only this many of the best are used.
+const MOST_READINGS: usize = 100;
+
+/// What parity at one expiry says of the interest up to it, `−ln D`.
+pub(super) struct Reading {
+    pub(super) maturity: f64,
+    pub(super) interest: f64,
+    pub(super) regression: Regression,
+}
+
+impl Reading {
+    fn degrees_of_freedom(&self) -> f64 {
+        self.regression.agreeing as f64 - 2.0
+    }
+
+    /// The variance of the zero rate, if the pairs miss by this mean square of half-widths.
+    fn variance(&self, squared_miss: f64) -> f64 {
+        let dependence = (self.regression.agreeing as f64 / INDEPENDENT_PAIRS).max(1.0);
+        dependence * squared_miss / (self.regression.information * self.maturity.powi(2))
+    }
+}
+
+pub(super) struct SmoothRates {
+    level: f64,
+    maturities: Vec<f64>,
+    coefficients: Vec<f64>,
+    /// The standard error of the level, by the scatter of the quotes.
+    pub(super) error: f64,
+    /// The same if the mid prices are as far off as their spreads usually allow.
+    pub(super) error_by_spreads: f64,
+}
+
+/// The covariance of the zero rates to two maturities, given the level.
+fn covariance(first: f64, second: f64) -> f64 {
+    let (shorter, longer) = (first.min(second), first.max(second));
+    ROUGHNESS * ROUGHNESS * shorter * (3.0 - shorter / longer) / 6.0
+}
+
+impl SmoothRates {
+    /// `None` without a reading.
+    pub(super) fn new(mut readings: Vec<Reading>) -> Option<Self> {
+        const REWEIGHTINGS: usize = 5;
+        readings.retain(|reading| reading.variance(1.0).is_normal());
+        readings.sort_by(|left, right| left.variance(1.0).total_cmp(&right.variance(1.0)));
+        readings.truncate(MOST_READINGS);
+        if readings.is_empty() {
+            return None;
+        }
+        // A few pairs can lie on a line by chance, so no expiry is taken as more exact than all together.
+        let pooled = readings.iter().map(|reading| reading.regression.scatter).sum::<f64>()
+            / readings.iter().map(Reading::degrees_of_freedom).sum::<f64>();
+        let variance = |reading: &Reading| {
+            let own = reading.regression.scatter / reading.degrees_of_freedom();
+            reading.variance(own.max(pooled)).max(1e-24)
+        };
+        let mut variances: Vec<f64> = readings.iter().map(variance).collect();
+        let maturities: Vec<f64> = readings.iter().map(|reading| reading.maturity).collect();
+        let rates: Vec<f64> =
+            readings.iter().map(|reading| reading.interest / reading.maturity).collect();
+
+        let mut fit = Posterior::new(&maturities, &rates, &variances);
+        for _ in 0..REWEIGHTINGS {
+            // One reading at a time, since an outlier makes its neighbours look wrong too.
+            let Some((place, excess)) = fit.worst_outlier() else { break };
+            variances[place] += excess;
+            fit = Posterior::new(&maturities, &rates, &variances);
+        }
+        let combined = |variances: &mut dyn Iterator<Item = f64>| {
+            variances.map(f64::recip).sum::<f64>().recip().sqrt()
+        };
+        let error = combined(&mut variances.iter().copied());
+        let by_spreads =
+            combined(&mut readings.iter().map(|reading| reading.variance(USUAL_MISS.powi(2))));
+        Some(Self {
+            level: fit.level,
+            maturities,
+            coefficients: fit.coefficients,
+            error,
+            error_by_spreads: by_spreads.max(error),
+        })
+    }
+
+    pub(super) fn zero_rate(&self, maturity: f64) -> f64 {
+        let terms = self.maturities.iter().zip(&self.coefficients);
+        self.level + terms.map(|(&other, weight)| weight * covariance(maturity, other)).sum::<f64>()
+    }
+}
+
+/// Kriging with an unknown mean.
+struct Posterior {
+    level: f64,
+    coefficients: Vec<f64>,
+    /// For each reading, one over the variance of its gap to what the others predict.
+    precisions: Vec<f64>,
+}
+
+impl Posterior {
+    fn new(maturities: &[f64], rates: &[f64], variances: &[f64]) -> Self {
+        let count = rates.len();
+        let entry = |row: usize, column: usize| {
+            covariance(maturities[row], maturities[column])
+                + if row == column { variances[row] } else { 0.0 }
+        };
+        let factor = Cholesky::new(&Matrix::from_fn(count, count, entry), 1e-13);
+        let weights = factor.solve(&vec![1.0; count]);
+        let total: f64 = weights.iter().sum();
+        let level = dot(&weights, rates) / total;
+        let gaps: Vec<f64> = rates.iter().map(|rate| rate - level).collect();
+        let precision = |place: usize| {
+            let unit: Vec<f64> = (0..count).map(|row| f64::from(row == place)).collect();
+            factor.solve(&unit)[place] - weights[place].powi(2) / total
+        };
+        Self {
+            level,
+            coefficients: factor.solve(&gaps),
+            precisions: (0..count).map(precision).collect(),
+        }
+    }
+
+    /// The reading that is furthest from what the others predict, and the variance that would explain its gap.
+    fn worst_outlier(&self) -> Option<(usize, f64)> {
+        // Of two readings, neither can be blamed.
+        let places = (0..self.precisions.len())
+            .filter(|&place| self.precisions.len() > 2 && self.precisions[place] > 0.0);
+        let squared_score =
+            |place: usize| self.coefficients[place].powi(2) / self.precisions[place];
+        let worst =
+            places.max_by(|&left, &right| squared_score(left).total_cmp(&squared_score(right)))?;
+        (squared_score(worst) > OUTLIER * OUTLIER)
+            .then(|| (worst, (squared_score(worst) - 1.0) / self.precisions[worst]))
+    }
+}
