@@ -2,29 +2,112 @@
 
 use jd_calib::{
     BidAsk, Calibrator, ChainConverter, Fit, Objective, Optimizer, Quote, QuoteFit, Rejection,
-    Surface,
+    Surface, Weighting,
 };
-use jd_core::{AnyModel, EuropeanOption, OptionType, Parameters};
+use jd_core::{AnyModel, EuropeanOption, OptionType, Parameters, black_prices};
 use jd_fourier::Method;
-use jd_io::ModelFile;
+use jd_io::{Document, ModelFile, SurfaceReader};
 
 use crate::support::{assert_near, dax, expiry, model, own_quotes, price, template};
 
-#[test]
-fn each_global_search_finds_the_dax_optimum_for_nine_seeds_of_ten() {
+fn stored_surface(text: &str) -> Surface {
+    let document = Document::from_bytes("quotes", text.as_bytes()).unwrap();
+    SurfaceReader::default().read(&document).unwrap().surface().clone()
+}
+
+fn assert_each_global_search_reaches(surface: &Surface, least_error: f64) {
     for optimizer in [Optimizer::Annealing, Optimizer::Evolution, Optimizer::Swarm] {
         let fit = |seed| {
             Calibrator::default()
                 .with_optimizer(optimizer)
                 .with_seed(seed)
-                .fit(&template("bates"), &dax())
+                .fit(&template("bates"), surface)
                 .unwrap()
         };
-        let fits: Vec<_> = (0..10).map(fit).collect();
-        assert!(fits.iter().filter(|fit| fit.rmse_vol() < 0.0063277).count() >= 9);
+        let fits: Vec<_> = (0..20).map(fit).collect();
+        let best = fits.iter().filter(|fit| fit.converged() && fit.rmse_vol() < least_error + 1e-7);
+        assert!(best.count() >= 19, "{optimizer:?}");
         assert_eq!(fit(3).model().values(), fits[3].model().values());
         assert_ne!(fits[2].model().values(), fits[3].model().values());
     }
+}
+
+#[test]
+fn each_global_search_finds_the_dax_optimum_for_19_seeds_of_20() {
+    assert_each_global_search_reaches(&dax(), 0.0063276);
+}
+
+// The next two least errors are those of scipy from 25 starts, on a quadrature of Lewis's formula in numpy.
+#[test]
+fn each_global_search_finds_the_spy_optimum_for_19_seeds_of_20() {
+    assert_each_global_search_reaches(
+        &stored_surface(include_str!("../data/spy_2022-07-15_iv.csv")),
+        0.0026004,
+    );
+}
+
+#[test]
+fn each_global_search_finds_the_bitcoin_optimum_for_19_seeds_of_20() {
+    assert_each_global_search_reaches(
+        &stored_surface(include_str!("../data/btc_2021-10-21_iv.csv")),
+        0.0049233,
+    );
+}
+
+#[test]
+fn a_descent_reaches_the_end_of_a_long_valley() {
+    // The variance climbs steadily, which Heston's model nears only as kappa falls to 0 and theta grows without limit.
+    let truth = model("bates", &[0.034, 1e-4, 75.0, 0.54, -0.72, 0.28, -0.23, 0.24]);
+    let mut sign = 1.0;
+    let surface = own_quotes(&truth, &[0.04, 0.25, 1.0, 2.0, 5.0], |vol| {
+        sign = -sign;
+        vol + 0.002 * sign
+    });
+    let fit = Calibrator::default()
+        .with_objective(Objective::Price)
+        .fit(&template("bates"), &surface)
+        .unwrap();
+    assert!(fit.converged(), "{:?} after {}", fit.stop_reason(), fit.iterations());
+}
+
+#[test]
+fn a_flat_volatility_is_the_weighted_mean_of_the_quotes() {
+    let expiry = expiry(100.0, 0.0, 1.0);
+    // Each strike has its volatilities at the bid and at the ask.
+    let terms = [(50.0, 0.30, 0.36), (80.0, 0.24, 0.26), (110.0, 0.195, 0.205)];
+    let quote = |(strike, low, high)| {
+        let [bid, ask] =
+            [low, high].map(|vol| black_prices(strike, vol, &expiry).unwrap().time_value().value());
+        Quote::from_bid_ask(OptionType::out_of_the_money(100.0, strike), strike, bid..=ask, &expiry)
+            .unwrap()
+    };
+    let surface = Surface::new(terms.map(quote).to_vec()).unwrap();
+    let vols: Vec<f64> = surface.quotes().iter().map(Quote::implied_vol).collect();
+    let by_vega = [0, 1, 2].map(|place| {
+        let d1 = (100.0 / terms[place].0).ln() / vols[place] + 0.5 * vols[place];
+        (-0.5 * d1 * d1).exp()
+    });
+    let by_spread = terms.map(|(_, low, high)| (high - low).powi(-2));
+    for (weighting, weights) in
+        [(Weighting::Equal, [1.0; 3]), (Weighting::Vega, by_vega), (Weighting::Spread, by_spread)]
+    {
+        let fit = Calibrator::default()
+            .with_weighting(weighting)
+            .fit(&template("black-scholes"), &surface)
+            .unwrap();
+        let mean = weights.iter().zip(&vols).map(|(weight, vol)| weight * vol).sum::<f64>()
+            / weights.iter().sum::<f64>();
+        assert_near(fit.model().values()[0], mean, 1e-6);
+        // The put at 50 has a delta of -0.012.
+        let core = (0.5 * ((mean - vols[1]).powi(2) + (mean - vols[2]).powi(2))).sqrt();
+        assert_near(fit.rmse_vol_core().unwrap(), core, 1e-6);
+    }
+    assert!(
+        Calibrator::default()
+            .with_weighting(Weighting::Spread)
+            .fit(&template("heston"), &dax())
+            .is_err()
+    );
 }
 
 #[test]

@@ -153,10 +153,11 @@ fn american_puts_are_within_their_stated_error() {
         (124.0, 24.00000030),
         (140.0, 40.00000006),
     ] {
+        // Jumps that never come send the same law through the induction.
         let found = InductionPricer::default()
             .american(
                 &option(OptionType::Put, strike),
-                &template("black-scholes"),
+                &model("merton", &[0.2, 0.0, 0.0, 0.1]),
                 &market(100.0, 0.05, 0.0),
             )
             .unwrap();

@@ -1,6 +1,8 @@
 //! Tests across the crates. They share one binary, which links once.
 
+mod american;
 mod calibration;
+mod chains;
 mod credit;
 mod entropy;
 mod global_fits;

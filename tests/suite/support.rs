@@ -1,7 +1,9 @@
 //! Short ways to build what the tests need.
 
 use jd_calib::{Quote, Surface};
-use jd_core::{AnyModel, CharacteristicFunction, Curve, Expiry, Market, OptionPrices};
+use jd_core::{
+    AnyModel, CharacteristicFunction, Curve, Expiry, Market, OptionPrices, OptionType, black_prices,
+};
 use jd_fourier::{Method, Pricer};
 use jd_io::{ModelFile, Source, SurfaceReader};
 use proptest::prelude::*;
@@ -35,6 +37,42 @@ pub(crate) fn price(
 pub(crate) fn dax() -> Surface {
     let document = Source::from_argument("example:dax").read().unwrap();
     SurfaceReader::default().read(&document).unwrap().surface().clone()
+}
+
+/// Black and Scholes's American price on a binomial tree, whose last step is Black's formula. Trees of 2,000 and
+/// 4,000 steps are extrapolated (Broadie and Detemple 1996), which is good to about 1e-6 of the strike.
+pub(crate) fn american_by_tree(
+    option_type: OptionType,
+    strike: f64,
+    vol: f64,
+    expiry: &Expiry,
+) -> f64 {
+    let on_tree = |steps: usize| {
+        let step = expiry.maturity() / steps as f64;
+        let [growth, discount] = [expiry.forward() / expiry.spot(), expiry.discount()]
+            .map(|whole| whole.powf(1.0 / steps as f64));
+        let up = (vol * step.sqrt()).exp();
+        let chance = (growth - 1.0 / up) / (up - 1.0 / up);
+        let levels: Vec<f64> = (0..=2 * steps)
+            .map(|level| expiry.spot() * up.powi(level as i32 - steps as i32))
+            .collect();
+        let price = |time: usize, node: usize| levels[steps - time + 2 * node];
+        let last_step = |node: usize| {
+            let price = price(steps - 1, node);
+            let last = Expiry::new(step, price * growth).unwrap().with_discount(discount).unwrap();
+            let held = black_prices(strike, vol, &last).unwrap().price(option_type).value();
+            held.max(option_type.payoff(price, strike))
+        };
+        let mut values: Vec<f64> = (0..steps).map(last_step).collect();
+        for time in (0..steps - 1).rev() {
+            for node in 0..=time {
+                let held = discount * (chance * values[node + 1] + (1.0 - chance) * values[node]);
+                values[node] = held.max(option_type.payoff(price(time, node), strike));
+            }
+        }
+        values[0]
+    };
+    2.0 * on_tree(4000) - on_tree(2000)
 }
 
 /// Nine strikes at each maturity, with the volatility that `vol` gives for the model's own.

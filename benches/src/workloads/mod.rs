@@ -1,5 +1,6 @@
 //! The workloads. Each checks the accuracy of every result, ours and the peers', before it counts.
 
+mod american;
 mod calibration;
 mod chain;
 mod curve_fit;
@@ -28,7 +29,7 @@ pub(crate) struct Workload {
     pub(crate) run: fn(Option<&Peers>) -> Outcome<Table>,
 }
 
-pub(crate) const ALL: [Workload; 22] = [
+pub(crate) const ALL: [Workload; 23] = [
     Workload { name: "W1: 500 Bates calls to 1e-8, at spot 100", run: pricing::bates },
     Workload { name: "W1 under RSJD", run: pricing::rsjd },
     Workload { name: "W1 under CGMY", run: pricing::cgmy },
@@ -37,6 +38,7 @@ pub(crate) const ALL: [Workload; 22] = [
     Workload { name: "W3 with QE steps", run: paths::quadratic_exponential },
     Workload { name: "W4: 500 implied volatilities", run: implied_vol::run },
     Workload { name: "W5: 100,000 paths reweighted to 50 prices", run: entropy::run },
+    Workload { name: "W8: a chain of 900 American options, to 1e-6 of strike", run: american::run },
     Workload {
         name: "Rates: 20,000 jump-Vasicek paths of 2,080 Euler steps",
         run: rate_paths::euler,

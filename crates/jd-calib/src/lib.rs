@@ -6,7 +6,7 @@
 //! ```
 //!
 //! A [`Calibrator`] runs a bounded Levenberg–Marquardt method from several starts, or from the
-//! results of a global [`Optimizer`]. A [`ChainConverter`] turns bids and asks into quotes. The [`Fit`] has
+//! results of a global [`Optimizer`]. A [`ChainConverter`] turns European or American bids and asks into quotes. The [`Fit`] has
 //! the model, its standard errors, the residuals, the [`StopReason`] and any [`Warning`]s.
 //!
 //! It also fits a model to [`ReturnTarget`]s. A [`CurveCalibrator`] fits a short rate to [`CurveQuotes`].
@@ -45,8 +45,8 @@ pub use history::{
 pub use history::{implied, step_law};
 pub use optimise::StopReason;
 pub use options::{
-    BidAsk, Calibrator, Chain, ChainConverter, Exercise, ExpiryFit, Fit, Objective, Optimizer,
-    Premiums, Quote, QuoteFit, Rejection, SpreadFit, Surface, Weighting,
+    BidAsk, Calibrator, Chain, ChainConverter, Exercise, ExpiryFit, Fit, MODEL_VOL_TOLERANCE,
+    Objective, Optimizer, Premiums, Quote, QuoteFit, Rejection, SpreadFit, Surface, Weighting,
 };
 pub use report::{ParameterFit, ParameterStatus, Warning};
 pub use returns::{ReturnFit, ReturnStatistic, ReturnTarget};

@@ -13,6 +13,7 @@
 //! - a **market** gives the spot and the curves: [`Market`], or one maturity of it, an [`Expiry`];
 //! - a **contract** says what is paid: [`EuropeanOption`].
 //!
+//! An [`AmericanPricer`] gives American prices and implied volatilities under Black and Scholes's model.
 //! A [`ShortRate`] is a model of the interest rate itself: Vasicek or CIR, with or without jumps.
 //!
 //! Pricers and calibrators see a model only through [`CharacteristicFunction`], [`Parameters`] and

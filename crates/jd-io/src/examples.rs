@@ -28,6 +28,12 @@ const EXAMPLES: &[Example] = &[
         notice: None,
     },
     Example {
+        name: "chain",
+        description: "Bids and asks of American options on a made-up share, simulated under the Bates model",
+        text: include_str!("../data/simulated_chain.csv"),
+        notice: None,
+    },
+    Example {
         name: "treasury",
         description: "US Treasury zero rates of 5 February 2021, 1 to 30 years (Federal Reserve, as printed by Aggarwal et al. 2021)",
         text: include_str!("../data/treasury_zero_2021-02-05.csv"),

@@ -3,8 +3,10 @@
 //! A case fails on a panic, a hang, a NaN, an arbitrage, or two methods that differ by more than their stated
 //! errors. A clear error is no failure, but a family may not refuse more than its share.
 
+mod american;
 mod case;
 mod credit;
+mod fits;
 mod gradients;
 mod losses;
 mod models;
@@ -27,12 +29,12 @@ const MOST_REFUSED: f64 = 0.1;
 
 struct Family {
     name: &'static str,
-    /// Of every thousand cases.
+    /// For every thousand cases that are asked for.
     share: u64,
     check: fn(&mut Dice) -> Case,
 }
 
-const FAMILIES: [Family; 11] = [
+const FAMILIES: [Family; 15] = [
     Family { name: "smiles: line, contour, COS, series", share: 680, check: options::smile },
     Family { name: "distributions: tails, price spreads", share: 50, check: options::distribution },
     Family { name: "early exercise, barriers: transform", share: 10, check: options::induction },
@@ -44,6 +46,10 @@ const FAMILIES: [Family; 11] = [
     Family { name: "Pareto: closed form, quadrature", share: 55, check: losses::pareto },
     Family { name: "aggregates: FFT, Panjer", share: 10, check: losses::aggregate },
     Family { name: "gradients: transform, differences", share: 20, check: gradients::one },
+    Family { name: "American: boundary, induction", share: 5, check: american::against_induction },
+    Family { name: "American: bounds, inverse", share: 50, check: american::inverse },
+    Family { name: "fits: noisy surfaces, their own model", share: 3, check: fits::noisy },
+    Family { name: "fits: hopeless surfaces, repricing", share: 2, check: fits::hopeless },
 ];
 
 /// Which cases to run.

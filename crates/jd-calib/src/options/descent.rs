@@ -44,7 +44,7 @@ const POLISH: Stage = Stage {
     relative_price_tolerance: 1e-4,
     limits: Limits { iterations: usize::MAX, tolerance: 1e-10, caution: 1e-6 },
     point_work: Allowance { fixed: 1_000, per_quote: 24 },
-    total_work: Allowance { fixed: 8_000, per_quote: 200 },
+    total_work: Allowance { fixed: 6_000, per_quote: 200 },
 };
 
 /// The values of the transform in one contour integral of the usual size.

@@ -9,6 +9,10 @@ use super::{Quote, wings};
 use crate::optimise::{Solution, describe};
 use crate::{Error, ParameterFit, ParameterStatus, StopReason, Warning};
 
+/// The [relative tolerance](Pricer::with_relative_tolerance) of the prices behind [`QuoteFit::model_vol`]. A
+/// pricer with it gives those volatilities back to 1e-8, in the far wings too.
+pub const MODEL_VOL_TOLERANCE: f64 = 1e-8;
+
 /// A fitted model, with the evidence on how well it fits.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -70,8 +74,9 @@ impl<M: ParameterGradient> Fit<M> {
     ) -> Result<Self, Error> {
         let model = problem.model(&solution.point)?;
         let surface = problem.surface;
-        // A volatility is to come back to 1e-8 from any other price of the model, in the far wings too.
-        let mut pricer = Pricer::default().with_tolerance(1e-11)?.with_relative_tolerance(1e-8)?;
+        let mut pricer = Pricer::default()
+            .with_tolerance(1e-11)?
+            .with_relative_tolerance(MODEL_VOL_TOLERANCE)?;
         let unpriced =
             |quote: &Quote| QuoteFit { quote: quote.clone(), model_vol: 0.0, model_price: 0.0 };
         let mut quotes: Vec<QuoteFit> = surface.quotes().iter().map(unpriced).collect();

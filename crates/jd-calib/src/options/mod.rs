@@ -14,7 +14,7 @@ mod wings;
 
 pub use calibrator::Calibrator;
 pub use chain::{BidAsk, Chain, ChainConverter, Exercise, Premiums, Rejection};
-pub use fit::{ExpiryFit, Fit, QuoteFit, SpreadFit};
+pub use fit::{ExpiryFit, Fit, MODEL_VOL_TOLERANCE, QuoteFit, SpreadFit};
 pub use objective::Objective;
 pub use quote::Quote;
 pub use search::Optimizer;

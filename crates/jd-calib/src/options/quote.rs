@@ -88,7 +88,9 @@ impl Quote {
         }
         let quote = Self::from_vol(strike, vol.value(), expiry)?;
         let european = quote.price + expiry.intrinsic_value(option_type, strike).value();
-        Ok(Self { option_type, premium: Some((price - european).max(0.0)), ..quote })
+        // Where early exercise never pays, only rounding is left.
+        let premium = if price - european > 1e-12 * expiry.spot() { price - european } else { 0.0 };
+        Ok(Self { option_type, premium: Some(premium), ..quote })
     }
 
     /// A quote at the middle of `bid..=ask`, in money. A spread below 0.1% of the ask counts as that, so that

@@ -1,11 +1,13 @@
 //! The `jd` binary as a script sees it: flags, JSON keys, streams and exit codes.
 
 mod calibrate;
+mod chains;
 mod contract;
 mod credit;
 mod estimate;
 mod losses;
 mod manual;
+mod markets;
 mod price;
 mod rates;
 mod report;

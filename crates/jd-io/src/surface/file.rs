@@ -124,6 +124,9 @@ fn about_product(product: &Product, surface: &Surface) -> Vec<String> {
         ));
     }
     match Premiums::of(surface.quotes()) {
+        Some(premiums) if premiums.largest() == 0.0 => remarks.push(format!(
+            "{subject} are taken as American, but at these rates and dividends the premium for early exercise is 0"
+        )),
         Some(premiums) => remarks.push(format!(
             "{subject} are taken as American, and their prices were turned into European volatilities; the premium for early exercise has a median of {:.2} and is at most {:.3}, or {:.2} vol points; --exercise european leaves it in",
             Readable(premiums.median()),

@@ -133,7 +133,8 @@ impl<'a> Layout<'a> {
         let needs_rate = !(is_chain || (has_forward && has(VOL)));
         if needs_rate && !(given.rates.is_some() || has(RATE) || has(DISCOUNT)) {
             warnings.push(
-                "there is no rate column, --rate or --curve, so the rate is taken as 0".to_owned(),
+                "there is no rate column and no --rate or --curve, so the rate is taken as 0"
+                    .to_owned(),
             );
         }
         Ok(layout)

@@ -1,6 +1,6 @@
 //! One made-up chain in the layout of each publisher.
 
-use jd_calib::Quote;
+use jd_calib::{Exercise, Quote};
 use jd_core::{Expiry, OptionType};
 use jd_io::{
     DateOrder, Document, DropReason, Error, QuoteUnit, RateUnit, ReadOptions, SurfaceFile,
@@ -10,8 +10,9 @@ use jd_io::{
 use crate::{assert_refused, document};
 
 const VOL: f64 = 0.25;
-/// The quotes are of Thursday 1 February 2024. These are the months of the expiries, on the 15th, and their days from then.
-const EXPIRIES: [(u32, f64); 2] = [(3, 43.0), (11, 288.0)];
+/// The quotes are of Thursday 1 February 2024. These are the months of the expiries, on the 15th, and their
+/// days from then. Neither is in summer time, so a close is a whole number of days away.
+const EXPIRIES: [(u32, f64); 2] = [(2, 14.0), (11, 288.0)];
 
 struct Line {
     month: u32,
@@ -33,7 +34,7 @@ fn lines() -> Vec<Line> {
     };
     EXPIRIES
         .into_iter()
-        .flat_map(|expiry| [850, 900, 950, 1050, 1100, 1150].map(|strike| line(expiry, strike)))
+        .flat_map(|expiry| [925, 950, 975, 1025, 1050, 1075].map(|strike| line(expiry, strike)))
         .collect()
 }
 
@@ -73,9 +74,9 @@ const CBOE: &str =
     "Expiration Date,Calls,Last Sale,Net,Bid,Ask,Vol,IV,Strike,Puts,Last Sale,Net,Bid,Ask,Vol,IV";
 
 pub(crate) fn cboe() -> String {
-    let title = "\nS&P 500 INDEX,Last: 1000.0,Change:  2.5\n\"Date: February 1, 2024 at 4:15 PM EST\",Bid: 990,Ask: 1010";
+    let title = "\nS&P 500 INDEX,Last: 1000.0,Change:  2.5\n\"Date: February 1, 2024 at 4:00 PM EST\",Bid: 990,Ask: 1010";
     by_line(&format!("{title}\n{CBOE}"), |line| {
-        cboe_line("SPX", if line.month == 3 { "Fri Mar 15 2024" } else { "Fri Nov 15 2024" }, line)
+        cboe_line("SPXW", if line.month == 2 { "Thu Feb 15 2024" } else { "Fri Nov 15 2024" }, line)
     })
 }
 
@@ -84,7 +85,7 @@ pub(crate) fn deribit() -> String {
     by_option(
         ",instrument_name,underlying_price,timestamp,stats,mark_iv,best_bid_price,best_ask_price",
         |line, letter, bid, ask| {
-            let month = if line.month == 3 { "MAR" } else { "NOV" };
+            let month = if line.month == 2 { "FEB" } else { "NOV" };
             format!(
                 "0,ETH-15{month}24-{}-{letter},1000,1706774400000,\"{{'low': 1, 'high': 2}}\",25.1,{},{}",
                 line.strike,
@@ -144,17 +145,17 @@ fn assert_is_the_chain(file: &SurfaceFile) {
 fn each_layout_gives_the_same_quotes() {
     let older = by_line(
         &format!(
-            "^SPX (Standard & Poors 500 Index),1000,0.1\nFeb 01 2024 @ 16:47 ET,Bid,990,Ask,1010,\n{CBOE}"
+            "^SPX (Standard & Poors 500 Index),1000,0.1\nFeb 01 2024 @ 16:00 ET,Bid,990,Ask,1010,\n{CBOE}"
         ),
-        |line| cboe_line("SPX", &format!("{:02}/15/2024", line.month), line),
+        |line| cboe_line("SPXW", &format!("{:02}/15/2024", line.month), line),
     );
     let oldest = by_line(
-        "SPX (S&P 500 INDEX),1000.00,+7.24,\nFeb 01 2024 @ 14:03 ET,\nCalls,Last Sale,Bid,Ask,Vol,Puts,Last Sale,Bid,Ask,Vol,",
+        "SPX (S&P 500 INDEX),1000.00,+7.24,\nFeb 01 2024 @ 16:00 ET,\nCalls,Last Sale,Bid,Ask,Vol,Puts,Last Sale,Bid,Ask,Vol,",
         |line| {
             let side = |side: usize| {
                 let letter = char::from(b'A' + (line.month - 1) as u8 + 12 * side as u8);
                 format!(
-                    "24 Mon {0}.00 (SPX2415{letter}{0}-E),0,{1},{2},0,",
+                    "24 Mon {0}.00 (SPXW2415{letter}{0}-E),0,{1},{2},0,",
                     line.strike, line.prices[side][0], line.prices[side][1]
                 )
             };
@@ -196,11 +197,11 @@ fn each_layout_gives_the_same_quotes() {
 #[test]
 fn what_is_missing_is_asked_for_by_its_flag() {
     assert_refused(
-        read(plain(), &yfinance("SPX")),
+        read(plain(), &yfinance("SPXW")),
         "give --date YYYY-MM-DD (its latest trade is on 2024-01-31)",
     );
     let calls: String =
-        yfinance("SPX").split_inclusive('\n').filter(|line| !line.contains("15P")).collect();
+        yfinance("SPXW").split_inclusive('\n').filter(|line| !line.contains("15P")).collect();
     assert_refused(read(plain().with_date("2024-02-01"), &calls), "give --spot");
     let file = read(plain().with_date("2024-02-01").with_spot(1000.0), &calls).unwrap();
     assert!(file.surface().quotes().iter().all(|quote| (quote.implied_vol() - VOL).abs() < 1e-9));
@@ -229,11 +230,12 @@ fn one_day_and_one_root_make_a_surface() {
         &deribit().replace("1706774400000", "2/1/2024 8:00 PM").replace("2/1/", "Feb 1 "),
     )
     .unwrap();
-    assert_eq!(evening.surface().quotes()[0].expiry().maturity(), 42.5 / 365.0);
+    assert_eq!(evening.surface().quotes()[0].expiry().maturity(), 13.5 / 365.0);
 
+    // On a day when both roots settle at the close, they are rivals.
     let weekly =
-        cboe() + &cboe_line("SPXW", "Fri Mar 15 2024", &Line { strike: 1200, ..lines().remove(0) });
-    let expired = weekly.clone() + "\n" + &cboe_line("SPXW", "Thu Feb 01 2024", &lines()[0]);
+        cboe() + &cboe_line("SPX", "Thu Feb 15 2024", &Line { strike: 1200, ..lines().remove(0) });
+    let expired = weekly.clone() + "\n" + &cboe_line("SPX", "Thu Feb 01 2024", &lines()[0]);
     let reasons = |file: SurfaceFile| {
         file.dropped()
             .iter()
@@ -245,13 +247,13 @@ fn one_day_and_one_root_make_a_surface() {
         reasons(read(plain(), &expired).unwrap()),
         [DropReason::OtherRoot, DropReason::OtherRoot, DropReason::Expired, DropReason::Expired]
     );
-    assert_is_the_chain(&read(plain().with_root("spx"), &weekly).unwrap());
+    assert_is_the_chain(&read(plain().with_root("spxw"), &weekly).unwrap());
 
     let (two, dated) = (yfinance("AAPL") + &yfinance("MSFT"), plain().with_date("2024-02-01"));
     assert_refused(read(dated.clone(), &two), "options on `AAPL` and `MSFT`; choose one by --root");
     assert!(
         read(dated.with_root("MSFT"), &two).unwrap().warnings()[0]
-            .contains("options on `MSFT` are probably American")
+            .contains("options on `MSFT` are taken as American")
     );
 }
 
@@ -273,7 +275,7 @@ fn stale_spots_and_quotes_do_not_reach_the_fit() {
 #[test]
 fn units_come_from_the_file_or_from_the_user() {
     let days = by_option("contractSymbol,bid,ask,timetoMaturity", |line, letter, bid, ask| {
-        format!("{},{bid},{ask},{}", symbol("SPX", line, letter), line.days)
+        format!("{},{bid},{ask},{}", symbol("SPXW", line, letter), line.days)
     });
     assert_is_the_chain(&read(plain(), &days).unwrap());
     let coin = by_option("days,strike,type,bid,ask,underlying_price", |line, letter, bid, ask| {
@@ -304,4 +306,154 @@ fn units_come_from_the_file_or_from_the_user() {
         "{}",
         file.account()
     );
+}
+
+/// The days to expiry of each row, which has the cells of `header` and a made-up quote.
+fn days(reader: SurfaceReader, header: &str, rows: &[&str]) -> Vec<f64> {
+    let text = rows
+        .iter()
+        .fold(format!("{header},strike,iv,spot\n"), |text, row| text + row + ",100,0.2,100\n");
+    let file = read(reader, &text).unwrap();
+    file.surface().quotes().iter().map(|quote| 365.0 * quote.expiry().maturity()).collect()
+}
+
+#[test]
+fn a_maturity_runs_from_the_hour_of_the_quote_to_that_of_settlement() {
+    let dated = "date,expiry,root";
+    for (reader, header, row, hours) in [
+        (plain(), dated, "2024-03-14,2024-03-15,SPXW", 24.0),
+        (plain(), dated, "2024-03-14,2024-03-15,SPX", 17.5),
+        (plain(), dated, "2024-03-14 00:00:00,2024-03-15 00:00:00,SPXW", 24.0),
+        (plain(), dated, "2024-03-14 10:00,2024-03-15,SPXW", 30.0),
+        (plain(), dated, "2024-03-14T14:00:00Z,2024-03-15,SPXW", 30.0),
+        (plain(), dated, "2024-03-15 01:00 CET,2024-03-15,SPXW", 20.0),
+        (plain(), dated, "1710424800,2024-03-15,SPXW", 30.0),
+        // Summer time starts in between.
+        (plain(), dated, "2024-03-08 16:00 EST,2024-03-11,SPXW", 71.0),
+        (plain(), dated, "2014-03-20,2014-03-22,IBM", 24.0),
+        (plain(), dated, "2024-03-14 17:30,2024-03-15,ODAX", 19.5),
+        (plain(), dated, "2025-10-28 04:00 UTC,2025-10-28,NIFTY", 6.0),
+        (plain(), dated, "2024-03-14 10:00,2024-03-15 12:00,IBM", 26.0),
+        (plain(), "date,quote_time,expiry", "2024-03-14,10:00,2024-03-15", 30.0),
+        (plain(), "date,expiry,dte,root", "2024-03-14 10:00,2024-03-15,1,SPX", 23.5),
+        (plain(), "date,expiry,am_settlement,root", "2024-03-14,2024-03-15,0,SPX", 24.0),
+        (plain().with_date("2024-03-14T10:00"), "expiry", "2024-03-15", 30.0),
+        (plain().with_date("2024-03-14"), dated, "2024-03-14 10:00,2024-03-15,IBM", 30.0),
+        (plain().with_settlement("open"), dated, "2024-03-14,2024-03-15,IBM", 17.5),
+        (
+            plain().with_settlement("17:30+01:00"),
+            dated,
+            "2024-03-14 10:00 CET,2024-03-15,SAP",
+            31.5,
+        ),
+    ] {
+        let found = days(reader, header, &[row])[0];
+        assert!((24.0 * found - hours).abs() < 1e-9, "{row}: {} hours", 24.0 * found);
+    }
+    assert_refused(
+        read(plain().with_date("2024-02-01 10:00 Mars"), &cboe()),
+        "expected a time such as",
+    );
+    assert_refused(read(plain().with_settlement("noon"), &cboe()), "--settlement is open, close");
+}
+
+#[test]
+fn a_maturity_may_be_a_tenor_under_any_of_its_titles() {
+    for title in ["tenor", "maturity", "Expiry"] {
+        let found = days(plain(), title, &["1W", "73D", "6M", "2Y", "0.2"]);
+        for (found, expected) in found.into_iter().zip([7.0, 73.0, 182.5, 730.0, 73.0]) {
+            assert!((found - expected).abs() < 1e-9, "{title}: {found}");
+        }
+    }
+}
+
+#[test]
+fn the_right_of_exercise_follows_the_whole_root() {
+    let exercise =
+        |root| read(plain().with_date("2024-02-01"), &yfinance(root)).unwrap().exercise();
+    assert_eq!(["SPX", "SPXW", "XSP", "RUTW"].map(exercise), [Exercise::European; 4]);
+    assert_eq!(["SPXL", "SPY", "VIXY", "RUTH", "OEX"].map(exercise), [Exercise::American; 5]);
+    let overridden = plain().with_date("2024-02-01").with_exercise(Exercise::European);
+    assert_is_the_chain(&read(overridden, &yfinance("SPY")).unwrap());
+}
+
+#[test]
+fn sides_under_the_same_titles_are_told_apart_by_their_prices() {
+    for (first, second) in [(0, 1), (1, 0)] {
+        let text = by_line("days,Bid,Ask,Strike,Bid,Ask", |line| {
+            let [left, right] = [first, second]
+                .map(|side| format!("{},{}", line.prices[side][0], line.prices[side][1]));
+            format!("{},{left},{},{right}", line.days, line.strike)
+        });
+        assert_is_the_chain(&read(plain(), &text).unwrap());
+    }
+}
+
+pub(crate) fn records() -> String {
+    let objects = by_option("", |line, letter, bid, ask| {
+        format!(
+            r#"{{"days": {}, "strike": {}, "type": "{letter}", "bid": {bid}, "ask": {ask}, "greeks": {{"delta": 1}}, "last": null}}"#,
+            line.days, line.strike
+        )
+    });
+    objects.trim().to_owned()
+}
+
+#[test]
+fn objects_in_json_are_the_rows_of_a_table() {
+    let list = format!("[{}]", records().replace('\n', ",\n"));
+    for text in [records(), list.clone(), format!(r#"{{"id": 1, "data": {{"options": {list}}}}}"#)]
+    {
+        assert_is_the_chain(&read(plain(), &text).unwrap());
+    }
+    assert_refused(
+        read(plain(), r#"{"error": {"message": "too_many_requests"}}"#),
+        "too_many_requests",
+    );
+    assert_refused(read(plain(), &list[..100]), "invalid JSON");
+}
+
+pub(crate) const MATRIX: &str = "Strike,3M,1Y\n90,0.24,0.23\n110,0.18,0.19\n";
+
+#[test]
+fn a_matrix_reads_either_way_round() {
+    let cells = |reader: SurfaceReader, text: &str| {
+        let file = read(reader.with_spot(100.0), text).unwrap();
+        let cell = |quote: &Quote| [quote.expiry().maturity(), quote.strike(), quote.implied_vol()];
+        let mut cells: Vec<_> = file.surface().quotes().iter().map(cell).collect();
+        cells.sort_by_key(|cell| cell.map(f64::to_bits));
+        cells
+    };
+    let expected = [[0.25, 90.0, 0.24], [0.25, 110.0, 0.18], [1.0, 90.0, 0.23], [1.0, 110.0, 0.19]];
+    for text in [
+        MATRIX,
+        ",3M,1Y\n90,24%,23%\n110,18%,19%\n",
+        "K\\T;0,25;1\n90;0,24;0,23\n110;0,18;0,19\n",
+        "maturity,90,110\n0.25,0.24,0.18\n1,0.23,0.19\n",
+        ",90,110\n3M,0.24,0.18\n1Y,0.23,0.19\n",
+        "Tenor,Forward,90,110\n3M,101,0.24,0.18\n12M,103,0.23,0.19\n",
+    ] {
+        assert_eq!(cells(plain(), text), expected, "{text}");
+    }
+    let dated = cells(
+        plain().with_date("2023-01-01"),
+        "strike,2023-03-15,2024-01-01\n90,0.24,\n110,0.18,0.19\n",
+    );
+    assert_eq!(dated, [[0.2, 90.0, 0.24], [0.2, 110.0, 0.18], [1.0, 110.0, 0.19]]);
+    assert_refused(
+        read(plain().with_spot(100.0), ",30,60\n90,0.24,0.23\n"),
+        "title its first column",
+    );
+}
+
+#[test]
+fn a_forward_in_the_table_stands_beside_a_spot_and_against_parity() {
+    let stated = by_option("days,strike,type,bid,ask,forward", |line, letter, bid, ask| {
+        format!("{},{},{letter},{bid},{ask},1001", line.days, line.strike)
+    });
+    for text in [&stated, "maturity,strike,iv,forward\n1,1000,0.2,1001\n"] {
+        let file = read(plain().with_spot(990.0), text).unwrap();
+        assert!(file.market().expiries().iter().all(|expiry| expiry.forward() == 1001.0));
+        assert_eq!(file.market().market().spot(), 990.0);
+    }
 }

@@ -4,6 +4,7 @@ mod chains;
 mod curves;
 mod losses;
 mod mangled;
+mod markets;
 mod models;
 mod paths;
 mod scenario_configs;

@@ -1,13 +1,15 @@
 //! No damage to a file makes a reader panic.
 
 use jd_io::{
-    CurveReader, LossReader, ModelFile, ScenarioConfig, SeriesKind, SeriesReader, SeverityFile,
-    SurfaceReader, read_price_batch,
+    CurveReader, LossReader, MarketFile, ModelFile, ScenarioConfig, SeriesKind, SeriesReader,
+    SeverityFile, SurfaceReader, read_price_batch,
 };
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use crate::{chains, curves, document, losses, models, scenario_configs, seeded, series, surfaces};
+use crate::{
+    chains, curves, document, losses, markets, models, scenario_configs, seeded, series, surfaces,
+};
 
 const BATCH: &str = r#"{"id": 1, "model": {"model": "black-scholes", "sigma": 0.2}, "spot": 100, "strike": 90, "maturity": 1}"#;
 
@@ -26,6 +28,9 @@ fn mangled() -> impl Strategy<Value = Vec<u8>> {
             [
                 &*chains::cboe(),
                 &*chains::deribit(),
+                &*chains::records(),
+                chains::MATRIX,
+                markets::STORED,
                 surfaces::CLEAN,
                 models::JSON,
                 models::TOML,
@@ -65,7 +70,7 @@ proptest! {
             let of_firms = [(&document, &sheets), (&prices, &document)].map(|(prices, sheets)| {
                 reader.read_firms(prices, sheets).map_or_else(Some, |firms| firms[0].series().err().cloned())
             });
-            lines.chain(of_series).chain(of_firms).chain([ScenarioConfig::read(&document).err(), SurfaceReader::default().read(&document).err(), ModelFile::read(&document).err(), LossReader::default().read(&document).err(), SeverityFile::read(&document).err(), CurveReader::default().read(&document).err()]).flatten().collect()
+            lines.chain(of_series).chain(of_firms).chain([ScenarioConfig::read(&document).err(), SurfaceReader::default().read(&document).err(), ModelFile::read(&document).err(), MarketFile::read(&document).err(), LossReader::default().read(&document).err(), SeverityFile::read(&document).err(), CurveReader::default().read(&document).err()]).flatten().collect()
         });
         prop_assert!(!errors.is_empty() && errors.iter().all(|error| error.origin() == Some("input")));
     }

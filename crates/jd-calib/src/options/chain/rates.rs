@@ -15,6 +15,10 @@ const ROUGHNESS: f64 = 0.005;
 const INDEPENDENT_PAIRS: f64 = 8.0;
 /// How far a mid price usually is from the true one, in half-widths.
 const USUAL_MISS: f64 = 0.3;
+/// A day or two between trade and settlement leave the interest uncertain by this much, whatever the spreads.
+const SETTLEMENT_NOISE: f64 = 2.5e-4;
+/// A rate that is uncertain by more than this is as good as unknown.
+pub(super) const VAGUE: f64 = 0.01;
 /// A reading that the others put more standard deviations away than this is weighted down.
 const OUTLIER: f64 = 2.0;
 /// The work is cubic in the readings, so only this many of the best are used.
@@ -36,6 +40,11 @@ impl Reading {
     fn variance(&self, squared_miss: f64) -> f64 {
         let dependence = (self.regression.agreeing as f64 / INDEPENDENT_PAIRS).max(1.0);
         dependence * squared_miss / (self.regression.information * self.maturity.powi(2))
+    }
+
+    /// The variance that the spreads and the maturity allow, however well the mid prices line up.
+    fn variance_by_spreads(&self) -> f64 {
+        self.variance(USUAL_MISS.powi(2)) + (SETTLEMENT_NOISE / self.maturity).powi(2)
     }
 }
 
@@ -60,11 +69,14 @@ impl SmoothRates {
     pub(super) fn new(mut readings: Vec<Reading>) -> Option<Self> {
         const REWEIGHTINGS: usize = 5;
         readings.retain(|reading| reading.variance(1.0).is_normal());
-        readings.sort_by(|left, right| left.variance(1.0).total_cmp(&right.variance(1.0)));
+        readings.sort_by(|left, right| {
+            left.variance_by_spreads().total_cmp(&right.variance_by_spreads())
+        });
         readings.truncate(MOST_READINGS);
-        if readings.is_empty() {
-            return None;
-        }
+        // A vague reading counts only where none is much better.
+        let most_variance = (4.0 * readings.first()?.variance_by_spreads()).max(VAGUE * VAGUE);
+        readings.retain(|reading| reading.variance_by_spreads() <= most_variance);
+
         // A few pairs can lie on a line by chance, so no expiry is taken as more exact than all together.
         let pooled = readings.iter().map(|reading| reading.regression.scatter).sum::<f64>()
             / readings.iter().map(Reading::degrees_of_freedom).sum::<f64>();
@@ -88,8 +100,7 @@ impl SmoothRates {
             variances.map(f64::recip).sum::<f64>().recip().sqrt()
         };
         let error = combined(&mut variances.iter().copied());
-        let by_spreads =
-            combined(&mut readings.iter().map(|reading| reading.variance(USUAL_MISS.powi(2))));
+        let by_spreads = combined(&mut readings.iter().map(Reading::variance_by_spreads));
         Some(Self {
             level: fit.level,
             maturities,

@@ -3,6 +3,7 @@
 use jd_math::statistics::median;
 
 use super::Rejection;
+use super::rates::VAGUE;
 use crate::Quote;
 
 /// What a [`ChainConverter`](super::ChainConverter) made of a chain.
@@ -52,7 +53,7 @@ impl Chain {
 
     /// Whether that error is above one percentage point.
     pub fn leaves_rate_open(&self) -> bool {
-        self.rate_error.is_some_and(|error| error > 0.01)
+        self.rate_error.is_some_and(|error| error > VAGUE)
     }
 }
 

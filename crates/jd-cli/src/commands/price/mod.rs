@@ -89,6 +89,7 @@ impl Price {
             &self.method,
             self.greeks,
         )?;
+        let job = if self.market.market.is_some() { job.with_wings_of_a_fit()? } else { job };
         let smiles: Vec<_> =
             maturities.par_iter().map(|&maturity| job.rows(maturity, &self.strike)).collect();
         let rows: Vec<Row> =

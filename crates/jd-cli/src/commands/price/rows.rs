@@ -51,6 +51,14 @@ impl<'a> Job<'a> {
         Ok(Self { model, market, contract, method, pricer: method.pricer()?, wants_greeks })
     }
 
+    /// Prices the far wings as closely as a fit does, so that its volatilities come back.
+    pub(super) fn with_wings_of_a_fit(self) -> Outcome<Self> {
+        Ok(Self {
+            pricer: self.pricer.with_relative_tolerance(jd_calib::MODEL_VOL_TOLERANCE)?,
+            ..self
+        })
+    }
+
     pub(super) fn rows(&self, maturity: f64, strikes: &[f64]) -> Outcome<Vec<Row>> {
         let rows: Vec<Outcome<Row>> = if self.contract == Contract::European {
             let smile = self.pricer.clone().price_strikes(

@@ -76,7 +76,7 @@ fn forward_vols(table: Section<'_>) -> Result<AssetTargets, Error> {
 }
 
 fn surface(table: &Section<'_>, links: &mut Links) -> Result<AssetTargets, Error> {
-    table.allow(&["file", "spot", "rate", "dividend", "date", "expiry", "root"])?;
+    table.allow(&["file", "spot", "rate", "dividend", "date", "expiry", "root", "exercise"])?;
     let reader = table
         .optional("spot", NUMBER)?
         .into_iter()
@@ -93,6 +93,15 @@ fn surface(table: &Section<'_>, links: &mut Links) -> Result<AssetTargets, Error
         .fold(reader, SurfaceReader::with_expiry);
     let reader =
         table.optional("root", TEXT)?.as_deref().into_iter().fold(reader, SurfaceReader::with_root);
+    let reader = match table.optional("exercise", TEXT)?.as_deref() {
+        None => reader,
+        Some("european") => reader.with_exercise(jd_calib::Exercise::European),
+        Some("american") => reader.with_exercise(jd_calib::Exercise::American),
+        Some(other) => {
+            let given = crate::error::quoted(other);
+            return Err(Error::new(format!("exercise must be european or american, got {given}")));
+        }
+    };
     let read = reader.read(&links.follow(&table.required("file", TEXT)?)?.read()?);
     let file = links.adopt(read, |file| file.warnings())?;
     links.accounts.push(file.account().clone());

@@ -55,6 +55,9 @@ fn with_keys(message: &str) -> String {
         "--unit percent or --unit decimal",
         r#"unit = "percent" or "decimal" beside `file`"#,
     );
+    let message = message
+        .replace(" or --curve", "")
+        .replace("--exercise european", r#"exercise = "european""#);
     [
         ("curve-type", "type"),
         ("unit", "unit"),

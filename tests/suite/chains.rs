@@ -1,0 +1,205 @@
+//! The market that a chain of bids and asks implies.
+
+use jd_calib::{BidAsk, Chain, ChainConverter, Exercise, Premiums, Quote, Rejection, Surface};
+use jd_core::OptionType::{Call, Put};
+use jd_core::{Curve, EuropeanOption, Expiry, Market, OptionType, black_prices};
+use jd_mc::Philox;
+use jd_mc::rand::Rng;
+
+use crate::support::{american_by_tree, assert_near};
+
+const VOL: f64 = 0.25;
+
+fn market(rates: Curve, dividend: f64) -> Market {
+    Market::new(100.0).unwrap().with_rates(rates).with_dividends(Curve::flat(dividend).unwrap())
+}
+
+fn flat(rate: f64) -> Curve {
+    Curve::flat(rate).unwrap()
+}
+
+fn european(option_type: OptionType, strike: f64, expiry: &Expiry) -> f64 {
+    black_prices(strike, VOL, expiry).unwrap().price(option_type).value()
+}
+
+/// A call and a put at each strike, 0.1 wide.
+fn rows(
+    expiry: &Expiry,
+    strikes: impl IntoIterator<Item = f64>,
+    mut price: impl FnMut(OptionType, f64, &Expiry) -> f64,
+) -> Vec<BidAsk> {
+    let mut rows = Vec::new();
+    for strike in strikes {
+        for option_type in [Call, Put] {
+            let (option, mid) = (
+                EuropeanOption::new(option_type, strike, expiry.maturity()).unwrap(),
+                price(option_type, strike, expiry),
+            );
+            rows.push(BidAsk::new(option, (mid - 0.05).max(0.0), mid.max(0.0) + 0.05).unwrap());
+        }
+    }
+    rows
+}
+
+/// Thirteen strikes within one and a half standard deviations of 100.
+fn strikes(expiry: &Expiry) -> Vec<f64> {
+    (-6..=6)
+        .map(|step| 100.0 * (0.25 * f64::from(step) * VOL * expiry.maturity().sqrt()).exp())
+        .collect()
+}
+
+fn chain(
+    market: &Market,
+    maturities: &[f64],
+    mut price: impl FnMut(OptionType, f64, &Expiry) -> f64,
+) -> Vec<BidAsk> {
+    let expiries = maturities.iter().map(|&maturity| market.expiry(maturity).unwrap());
+    expiries.flat_map(|expiry| rows(&expiry, strikes(&expiry), &mut price)).collect()
+}
+
+fn surface(chain: &Chain) -> Surface {
+    Surface::new(chain.clone().into_quotes().into_iter().flatten().collect()).unwrap()
+}
+
+fn with_spot() -> ChainConverter {
+    ChainConverter::default().with_spot(100.0)
+}
+
+fn zero_rate(expiry: &Expiry) -> f64 {
+    -expiry.discount().ln() / expiry.maturity()
+}
+
+/// The same expiry for a contract that delivers this multiple of the share.
+fn adjusted(expiry: &Expiry, factor: f64) -> Expiry {
+    Expiry::new(expiry.maturity(), factor * expiry.forward())
+        .unwrap()
+        .with_discount(expiry.discount())
+        .unwrap()
+}
+
+#[test]
+fn exact_quotes_give_a_sloping_curve_back() {
+    let maturities = [0.5, 1.0, 2.0, 5.0];
+    let truth =
+        market(Curve::from_zero_rates(&maturities, &[0.01, 0.02, 0.035, 0.03]).unwrap(), 0.02);
+    let found = with_spot().convert(&chain(&truth, &maturities, european)).unwrap();
+    for expiry in surface(&found).expiries() {
+        let expected = truth.expiry(expiry.maturity()).unwrap();
+        assert_near(expiry.discount(), expected.discount(), 1e-9);
+        assert_near(expiry.forward(), expected.forward(), 1e-7);
+    }
+    assert!(!found.leaves_rate_open());
+}
+
+#[test]
+fn noisy_short_expiries_take_their_rate_from_the_long_ones() {
+    let (truth, maturities) =
+        (market(flat(0.04), 0.01), [0.005, 0.02, 0.04, 0.08, 0.25, 0.5, 1.0, 2.0]);
+    for seed in 0..20 {
+        let mut random = Philox::new(seed);
+        let noisy = |option_type, strike, expiry: &Expiry| {
+            european(option_type, strike, expiry) + random.random_range(-0.02..0.02)
+        };
+        // Alone, a week's slope would be off by about ten percentage points.
+        for expiry in
+            surface(&with_spot().convert(&chain(&truth, &maturities, noisy)).unwrap()).expiries()
+        {
+            assert_near(zero_rate(&expiry), 0.04, 0.004);
+            assert_near(expiry.forward(), truth.expiry(expiry.maturity()).unwrap().forward(), 0.03);
+        }
+    }
+}
+
+#[test]
+fn a_week_alone_leaves_the_rate_open_unless_it_is_given() {
+    let rows = chain(&market(flat(0.04), 0.0), &[0.02], european);
+    assert!(with_spot().convert(&rows).unwrap().leaves_rate_open());
+    let given = with_spot().with_rates(flat(0.03)).convert(&rows).unwrap();
+    assert!(!given.leaves_rate_open());
+    assert_near(zero_rate(&surface(&given).expiries()[0]), 0.03, 1e-12);
+}
+
+#[test]
+fn american_quotes_give_the_rate_the_forwards_and_the_european_volatility() {
+    for (rate, dividend) in [(0.05, 0.0), (0.05, 0.03), (0.01, 0.04), (-0.005, 0.02)] {
+        let truth = market(flat(rate), dividend);
+        let rows = chain(&truth, &[0.5, 2.0], |option_type, strike, expiry| {
+            american_by_tree(option_type, strike, VOL, expiry)
+        });
+        let found = surface(&with_spot().with_exercise(Exercise::American).convert(&rows).unwrap());
+        for expiry in found.expiries() {
+            assert_near(zero_rate(&expiry), rate, 2e-4);
+            assert_near(expiry.forward(), truth.expiry(expiry.maturity()).unwrap().forward(), 0.01);
+        }
+        for quote in found.quotes() {
+            assert_near(quote.implied_vol(), VOL, 2e-4);
+        }
+
+        let premium = |quote: &Quote| {
+            let (option_type, expiry) =
+                (quote.option_type(), truth.expiry(quote.expiry().maturity()).unwrap());
+            american_by_tree(option_type, quote.strike(), VOL, &expiry)
+                - european(option_type, quote.strike(), &expiry)
+        };
+        let expected = found.quotes().iter().map(premium).fold(0.0, f64::max);
+        assert_near(Premiums::of(found.quotes()).unwrap().largest(), expected, 0.01 * expected);
+    }
+}
+
+#[test]
+fn without_a_spot_the_nearest_discounted_forward_stands_in() {
+    let found = ChainConverter::default()
+        .convert(&chain(&market(flat(0.04), 0.02), &[0.25, 1.0], european))
+        .unwrap();
+    assert_near(surface(&found).market().unwrap().spot(), 100.0 * (-0.02f64 * 0.25).exp(), 1e-9);
+}
+
+#[test]
+fn adjusted_contracts_are_found_without_a_mark() {
+    let (truth, maturities) = (market(flat(0.04), 0.01), [0.1, 0.25, 0.5, 1.0]);
+    let (standard, expiry) = (chain(&truth, &maturities, european), truth.expiry(0.5).unwrap());
+    let between = strikes(&expiry).into_iter().map(|strike| 1.02 * strike).collect();
+    let beyond = (0..40).map(|step| 140.0 + 5.0 * f64::from(step)).collect();
+    // On the same strikes, between them, and as a majority far above them.
+    for (factor, strikes) in
+        [(0.92, strikes(&expiry)), (1.05, strikes(&expiry)), (1.2, between), (2.3, beyond)]
+    {
+        let mixed =
+            [standard.clone(), rows(&adjusted(&expiry, factor), strikes, european)].concat();
+        let found = with_spot().convert(&mixed).unwrap();
+        assert_near(
+            surface(&found).market().unwrap().expiry(0.5).unwrap().forward(),
+            expiry.forward(),
+            1e-7,
+        );
+        let quotes = found.into_quotes();
+        let (own, foreign) = quotes.split_at(standard.len());
+        assert!(!own.contains(&Err(Rejection::Adjusted)), "{factor}");
+        assert!(foreign.iter().all(|quote| *quote == Err(Rejection::Adjusted)), "{factor}");
+    }
+}
+
+#[test]
+fn a_forward_that_disagrees_with_its_neighbours_is_not_used() {
+    let (truth, maturities) = (market(flat(0.04), 0.01), [0.05, 0.1, 0.25, 0.5, 1.0]);
+    let used = |factors: [f64; 5]| {
+        let slice = |(maturity, factor)| {
+            let expiry = truth.expiry(maturity).unwrap();
+            rows(
+                &adjusted(&expiry, factor),
+                strikes(&expiry).into_iter().map(|strike| factor * strike),
+                european,
+            )
+        };
+        let found = with_spot()
+            .convert(&maturities.into_iter().zip(factors).flat_map(slice).collect::<Vec<_>>())
+            .unwrap();
+        assert!(!found.has_stale_spot());
+        surface(&found).expiries().iter().map(Expiry::maturity).collect::<Vec<_>>()
+    };
+    assert_eq!(used([1.1, 1.0, 1.0, 1.0, 1.0]), [0.1, 0.25, 0.5, 1.0]);
+    assert_eq!(used([1.0, 1.0, 0.9, 1.0, 1.0]), [0.05, 0.1, 0.5, 1.0]);
+    assert_eq!(used([1.0, 1.0, 1.0, 2.3, 2.3]), [0.05, 0.1, 0.25]);
+    // A special dividend lowers every later forward, and those agree with each other.
+    assert_eq!(used([1.0, 1.0, 0.92, 0.92, 0.92]), maturities);
+}
