@@ -32,7 +32,7 @@ use crate::{Common, Failure, Outcome};
 pub(crate) enum Command {
     /// Fit a model to a surface of option quotes
     #[command(
-        after_help = "Examples:\n  jd calibrate bates example:dax --out model.json\n  jd calibrate heston spx_quotedata.csv --root SPX --date 2022-02-04 --report fit.html"
+        after_help = "Examples:\n  jd calibrate bates example:dax --out model.json\n  jd calibrate bates example:chain --weights vega --out model.json --save-market market.json\n  jd calibrate heston spx_quotedata.csv --root SPX --date 2022-02-04 --report fit.html"
     )]
     Calibrate(calibrate::Calibrate),
 

@@ -65,7 +65,7 @@ fn a_market_stands_for_the_spot_the_rate_and_the_dividend() {
         (format!("price {MODEL} --strike 100 --maturity T"), "/prices/0/call"),
         (format!("price {MODEL} --strike 100 --maturity T --exercise american"), "/prices/0/put"),
         (format!("distribution {MODEL} --maturity T"), "/quantiles/0/value"),
-        (format!("simulate {MODEL} --strike 100 --maturity T --paths 1000"), "/price"),
+        (format!("simulate {MODEL} --strike 100 --maturity T --paths 1000"), "/value"),
         (
             "implied-vol --price 4 --type put --strike 100 --maturity T --exercise american"
                 .to_owned(),
@@ -119,7 +119,7 @@ fn a_curve_is_taken_wherever_a_rate_is() {
         (format!("distribution {MODEL} --spot 100 --maturity 1"), "/quantiles/0/value", "curve"),
         (
             format!("simulate {MODEL} --spot 100 --strike 100 --maturity 1 --paths 1000"),
-            "/price",
+            "/value",
             "curve",
         ),
         (

@@ -34,7 +34,7 @@ fn lines() -> Vec<Line> {
     };
     EXPIRIES
         .into_iter()
-        .flat_map(|expiry| [925, 950, 975, 1025, 1050, 1075].map(|strike| line(expiry, strike)))
+        .flat_map(|expiry| [905, 950, 975, 1025, 1050, 1075].map(|strike| line(expiry, strike)))
         .collect()
 }
 

@@ -9,8 +9,9 @@ use jd_math::dense::{Cholesky, Matrix, dot};
 
 use super::parity::Regression;
 
-/// The standard deviation of the forward rate's change over a year of maturity.
-const ROUGHNESS: f64 = 0.005;
+/// Standard deviations of the forward rate's change over a year of maturity. The curve takes the least
+/// under which most readings agree with the others.
+const ROUGHNESSES: [f64; 4] = [0.005, 0.01, 0.02, 0.04];
 /// The errors of neighbouring strikes go together, so an expiry counts as at most this many independent pairs.
 const INDEPENDENT_PAIRS: f64 = 8.0;
 /// How far a mid price usually is from the true one, in half-widths.
@@ -21,6 +22,8 @@ const SETTLEMENT_NOISE: f64 = 2.5e-4;
 pub(super) const VAGUE: f64 = 0.01;
 /// A reading that the others put more standard deviations away than this is weighted down.
 const OUTLIER: f64 = 2.0;
+/// Its variance grows by at most this factor, so that exact quotes give their own curve back, however it bends.
+const MOST_DISTRUST: f64 = 100.0;
 /// The work is cubic in the readings, so only this many of the best are used.
 const MOST_READINGS: usize = 100;
 
@@ -49,6 +52,7 @@ impl Reading {
 }
 
 pub(super) struct SmoothRates {
+    roughness: f64,
     level: f64,
     maturities: Vec<f64>,
     coefficients: Vec<f64>,
@@ -59,9 +63,9 @@ pub(super) struct SmoothRates {
 }
 
 /// The covariance of the zero rates to two maturities, given the level.
-fn covariance(first: f64, second: f64) -> f64 {
+fn covariance(roughness: f64, first: f64, second: f64) -> f64 {
     let (shorter, longer) = (first.min(second), first.max(second));
-    ROUGHNESS * ROUGHNESS * shorter * (3.0 - shorter / longer) / 6.0
+    roughness * roughness * shorter * (3.0 - shorter / longer) / 6.0
 }
 
 impl SmoothRates {
@@ -89,12 +93,23 @@ impl SmoothRates {
         let rates: Vec<f64> =
             readings.iter().map(|reading| reading.interest / reading.maturity).collect();
 
-        let mut fit = Posterior::new(&maturities, &rates, &variances);
+        let fit_with = |roughness, variances: &[f64]| {
+            Posterior::new(roughness, &maturities, &rates, variances)
+        };
+        let [smoother @ .., roughest] = ROUGHNESSES;
+        let roughness = smoother
+            .into_iter()
+            .find(|&roughness| fit_with(roughness, &variances).suits_most())
+            .unwrap_or(roughest);
+
+        let mut fit = fit_with(roughness, &variances);
+        let mut is_weighted_down = vec![false; rates.len()];
         for _ in 0..REWEIGHTINGS {
             // One reading at a time, since an outlier makes its neighbours look wrong too.
-            let Some((place, excess)) = fit.worst_outlier() else { break };
-            variances[place] += excess;
-            fit = Posterior::new(&maturities, &rates, &variances);
+            let Some((place, excess)) = fit.worst_outlier(&is_weighted_down) else { break };
+            variances[place] += excess.min(MOST_DISTRUST * variances[place]);
+            is_weighted_down[place] = true;
+            fit = fit_with(roughness, &variances);
         }
         let combined = |variances: &mut dyn Iterator<Item = f64>| {
             variances.map(f64::recip).sum::<f64>().recip().sqrt()
@@ -102,6 +117,7 @@ impl SmoothRates {
         let error = combined(&mut variances.iter().copied());
         let by_spreads = combined(&mut readings.iter().map(Reading::variance_by_spreads));
         Some(Self {
+            roughness,
             level: fit.level,
             maturities,
             coefficients: fit.coefficients,
@@ -112,7 +128,10 @@ impl SmoothRates {
 
     pub(super) fn zero_rate(&self, maturity: f64) -> f64 {
         let terms = self.maturities.iter().zip(&self.coefficients);
-        self.level + terms.map(|(&other, weight)| weight * covariance(maturity, other)).sum::<f64>()
+        self.level
+            + terms
+                .map(|(&other, weight)| weight * covariance(self.roughness, maturity, other))
+                .sum::<f64>()
     }
 }
 
@@ -125,10 +144,10 @@ struct Posterior {
 }
 
 impl Posterior {
-    fn new(maturities: &[f64], rates: &[f64], variances: &[f64]) -> Self {
+    fn new(roughness: f64, maturities: &[f64], rates: &[f64], variances: &[f64]) -> Self {
         let count = rates.len();
         let entry = |row: usize, column: usize| {
-            covariance(maturities[row], maturities[column])
+            covariance(roughness, maturities[row], maturities[column])
                 + if row == column { variances[row] } else { 0.0 }
         };
         let factor = Cholesky::new(&Matrix::from_fn(count, count, entry), 1e-13);
@@ -147,16 +166,30 @@ impl Posterior {
         }
     }
 
+    /// The square of a reading's gap to what the others predict, in standard deviations.
+    fn squared_score(&self, place: usize) -> f64 {
+        if self.precisions[place] > 0.0 {
+            self.coefficients[place].powi(2) / self.precisions[place]
+        } else {
+            0.0
+        }
+    }
+
+    /// Whether at least half the readings are within a standard deviation of what the others predict.
+    fn suits_most(&self) -> bool {
+        let near = (0..self.precisions.len()).filter(|&place| self.squared_score(place) <= 1.0);
+        2 * near.count() >= self.precisions.len()
+    }
+
     /// The reading that is furthest from what the others predict, and the variance that would explain its gap.
-    fn worst_outlier(&self) -> Option<(usize, f64)> {
+    fn worst_outlier(&self, is_excused: &[bool]) -> Option<(usize, f64)> {
         // Of two readings, neither can be blamed.
-        let places = (0..self.precisions.len())
-            .filter(|&place| self.precisions.len() > 2 && self.precisions[place] > 0.0);
-        let squared_score =
-            |place: usize| self.coefficients[place].powi(2) / self.precisions[place];
-        let worst =
-            places.max_by(|&left, &right| squared_score(left).total_cmp(&squared_score(right)))?;
-        (squared_score(worst) > OUTLIER * OUTLIER)
-            .then(|| (worst, (squared_score(worst) - 1.0) / self.precisions[worst]))
+        let places =
+            (0..is_excused.len()).filter(|&place| is_excused.len() > 2 && !is_excused[place]);
+        let worst = places.max_by(|&left, &right| {
+            self.squared_score(left).total_cmp(&self.squared_score(right))
+        })?;
+        let score = self.squared_score(worst);
+        (score > OUTLIER * OUTLIER).then(|| (worst, (score - 1.0) / self.precisions[worst]))
     }
 }
