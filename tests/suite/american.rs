@@ -65,6 +65,22 @@ fn two_boundaries_give_the_price_of_a_tree() {
 }
 
 #[test]
+fn induction_sees_exercise_that_pays_only_just_before_maturity() {
+    let [rates, dividends] = [-0.0095, -0.0056].map(|rate| Curve::flat(rate).unwrap());
+    let market = Market::new(1000.0).unwrap().with_rates(rates).with_dividends(dividends);
+    let expiry = market.expiry(9.0).unwrap();
+    let by_boundary = AmericanPricer::default().price(Call, 260.0, 0.52, &expiry).unwrap();
+    assert!(
+        by_boundary.value() - black_prices(260.0, 0.52, &expiry).unwrap().call().value() > 1e-3
+    );
+
+    let (call, no_jumps) =
+        (EuropeanOption::new(Call, 260.0, 9.0).unwrap(), model("merton", &[0.52, 0.0, 0.0, 0.1]));
+    let found = InductionPricer::default().american(&call, &no_jumps, &market).unwrap();
+    assert_near(found.value(), by_boundary.value(), found.error() + by_boundary.error());
+}
+
+#[test]
 fn a_long_life_gives_the_perpetual_put() {
     // Without dividends the perpetual put is (K − B)(S / B)^−γ, with γ = 2r / σ² and B = γK / (1 + γ).
     let (power, boundary) = (5.0, 250.0 / 3.0);
@@ -125,4 +141,23 @@ fn on_a_sloping_curve_neither_price_nor_volatility_takes_one_rate() {
     assert_near(price, expected, 1e-3);
     let vol = pricer.american_implied_vol(&put, expected, &market).unwrap();
     assert_near(vol.value(), 0.2, vol.error().min(1e-4));
+}
+
+#[test]
+fn on_a_sloping_curve_the_bounds_are_the_curves_own() {
+    // Interest is all in the second half, so a put just above its payoff still has a volatility. At one rate it would have none.
+    let market = Market::new(100.0)
+        .unwrap()
+        .with_rates(Curve::from_zero_rates(&[0.5, 1.0], &[0.0, 0.05]).unwrap());
+    let (put, pricer) = (EuropeanOption::new(Put, 110.0, 1.0).unwrap(), InductionPricer::default());
+    let price = pricer.american(&put, &model("black-scholes", &[0.1]), &market).unwrap().value();
+    let vol = pricer.american_implied_vol(&put, price, &market).unwrap();
+    assert_near(vol.value(), 0.1, vol.error().min(1e-3));
+    assert!(
+        pricer
+            .american_implied_vol(&put, 9.9, &market)
+            .unwrap_err()
+            .to_string()
+            .contains("the price 9.9 is below")
+    );
 }

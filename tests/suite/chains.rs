@@ -2,7 +2,7 @@
 
 use jd_calib::{BidAsk, Chain, ChainConverter, Exercise, Premiums, Quote, Rejection, Surface};
 use jd_core::OptionType::{Call, Put};
-use jd_core::{Curve, EuropeanOption, Expiry, Market, OptionType, black_prices};
+use jd_core::{AmericanPricer, Curve, EuropeanOption, Expiry, Market, OptionType, black_prices};
 use jd_mc::Philox;
 use jd_mc::rand::Rng;
 
@@ -200,6 +200,88 @@ fn a_forward_that_disagrees_with_its_neighbours_is_not_used() {
     assert_eq!(used([1.1, 1.0, 1.0, 1.0, 1.0]), [0.1, 0.25, 0.5, 1.0]);
     assert_eq!(used([1.0, 1.0, 0.9, 1.0, 1.0]), [0.05, 0.1, 0.5, 1.0]);
     assert_eq!(used([1.0, 1.0, 1.0, 2.3, 2.3]), [0.05, 0.1, 0.25]);
+    assert_eq!(used([1.0, 2.3, 1.0, 2.3, 1.0]), [0.05, 0.25, 1.0]);
+    assert_eq!(used([1.2, 1.2, 1.0, 1.0, 1.0]), [0.25, 0.5, 1.0]);
     // A special dividend lowers every later forward, and those agree with each other.
     assert_eq!(used([1.0, 1.0, 0.92, 0.92, 0.92]), maturities);
+}
+
+#[test]
+fn the_spot_names_the_standard_series_where_every_expiry_is_mixed() {
+    let (truth, maturities) = (market(flat(0.04), 0.01), [0.5, 1.0, 2.0]);
+    let mut mixed = chain(&truth, &maturities, european);
+    for expiry in maturities.map(|maturity| truth.expiry(maturity).unwrap()) {
+        mixed.extend(rows(
+            &adjusted(&expiry, 0.8),
+            (0..30).map(|step| 61.0 + 2.0 * f64::from(step)),
+            european,
+        ));
+    }
+    for expiry in surface(&with_spot().convert(&mixed).unwrap()).expiries() {
+        assert_near(expiry.forward(), truth.expiry(expiry.maturity()).unwrap().forward(), 1e-7);
+    }
+}
+
+#[test]
+fn a_stale_spot_does_not_cost_the_near_expiries() {
+    let found = ChainConverter::default()
+        .with_spot(105.0)
+        .convert(&chain(&market(flat(0.04), 0.01), &[0.05, 0.1, 1.0], european))
+        .unwrap();
+    assert!(found.has_stale_spot() && surface(&found).expiries().len() == 3);
+}
+
+fn american(option_type: OptionType, strike: f64, expiry: &Expiry) -> f64 {
+    AmericanPricer::default().price(option_type, strike, VOL, expiry).unwrap().value()
+}
+
+#[test]
+fn a_share_that_is_hard_to_borrow_keeps_its_spot_and_every_expiry() {
+    let (truth, maturities) = (market(flat(0.05), 0.3), [0.05, 0.1, 0.25, 0.5, 1.0, 2.0]);
+    let found = with_spot()
+        .with_exercise(Exercise::American)
+        .convert(&chain(&truth, &maturities, american))
+        .unwrap();
+    assert!(!found.has_stale_spot() && surface(&found).expiries().len() == 6);
+    for quote in surface(&found).quotes() {
+        assert_near(quote.implied_vol(), VOL, 1e-3);
+    }
+}
+
+#[test]
+fn a_put_that_is_all_exercise_value_gives_way_to_its_call() {
+    // At 15% the forward is 135, and puts well below it are exercised at once.
+    let expiry = market(flat(0.15), 0.0).expiry(2.0).unwrap();
+    let rows = rows(
+        &expiry,
+        (0..10).map(|step| 90.0 + 5.0 * f64::from(step)),
+        |option_type, strike, expiry| american(option_type, strike, expiry) + 0.004,
+    );
+    let found = surface(
+        &with_spot()
+            .with_rates(flat(0.15))
+            .with_exercise(Exercise::American)
+            .convert(&rows)
+            .unwrap(),
+    );
+    assert_eq!(found.quotes().len(), 10);
+    for quote in found.quotes() {
+        assert_near(quote.implied_vol(), VOL, 1e-3);
+    }
+}
+
+#[test]
+fn calls_that_are_exercised_for_a_dividend_do_not_bend_the_rate() {
+    // The dividend of 3 comes tomorrow. So a call is exercised now or is European, and a put is one on the price less 3.
+    let after = Market::new(97.0).unwrap().with_rates(flat(0.045));
+    let price = |option_type: OptionType, strike, expiry: &Expiry| {
+        american(option_type, strike, expiry).max(option_type.payoff(100.0, strike))
+    };
+    let found = with_spot()
+        .with_exercise(Exercise::American)
+        .convert(&chain(&after, &[0.1, 0.2, 0.3, 0.5], price))
+        .unwrap();
+    for expiry in surface(&found).expiries() {
+        assert_near(zero_rate(&expiry), 0.045, 1e-3);
+    }
 }

@@ -1,10 +1,10 @@
 //! The flags that say how to read a table where guessing would be unsafe.
 
 use clap::{Args, ValueEnum};
-use jd_io::{DateOrder, QuoteUnit, RateUnit, ReadOptions, Source, SurfaceFile, SurfaceReader};
+use jd_io::{DateOrder, QuoteUnit, RateUnit, ReadOptions, Source, SurfaceReader};
 
 use crate::arguments::ExerciseName;
-use crate::market::MarketFlags;
+use crate::market::{MarketFlags, Quotes};
 use crate::{Common, Failure, Outcome};
 
 #[derive(Debug, Args)]
@@ -123,12 +123,6 @@ pub(crate) struct ChainFlags {
     min_delta: Option<f64>,
 }
 
-/// Quotes, with what to know of them and of the flags.
-pub(crate) struct Quotes {
-    pub(crate) file: SurfaceFile,
-    pub(crate) warnings: Vec<String>,
-}
-
 const UNIT_HELP: &str = "percent or decimal, of implied volatilities; or rate=percent, maturity=days, price=coin, strike=thousandths and their opposites";
 
 fn quote_unit(text: &str) -> Outcome<QuoteUnit> {
@@ -189,11 +183,6 @@ impl ChainFlags {
         if let Some(time) = &self.settlement {
             reader = reader.with_settlement(time);
         }
-        let document = common.read(source)?;
-        let (reader, mut warnings) = market.apply(reader, &document, common)?;
-        let file = reader.read(&document)?;
-        common.note(file.account());
-        warnings.extend_from_slice(file.warnings());
-        Ok(Quotes { file, warnings })
+        market.read_quotes(reader, &common.read(source)?, common)
     }
 }

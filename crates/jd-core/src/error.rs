@@ -61,9 +61,10 @@ pub enum Error {
     #[non_exhaustive]
     NotLevy,
 
-    /// An option's price is below its discounted intrinsic value.
+    /// An option's price is below its discounted intrinsic value, or for an American one below what the best
+    /// day of exercise pays without volatility.
     #[error(
-        "the price {} is below its no-arbitrage lower bound {}, the discounted intrinsic value",
+        "the price {} is below its no-arbitrage lower bound {}, the price at zero volatility",
         Readable(*price), beside(*bound, *price)
     )]
     #[non_exhaustive]

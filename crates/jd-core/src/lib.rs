@@ -72,6 +72,7 @@ pub use short_rate::{
 
 #[doc(hidden)]
 pub use {
+    formulas::invert_american,
     interface::{NormalMixture, Quantity},
     short_rate::{BondLaw, CashLaw},
 };

@@ -6,8 +6,8 @@ mod interest;
 use std::ffi::OsString;
 
 use clap::Args;
-use jd_core::{Curve, Domain, Market};
-use jd_io::{Document, MarketFile, Source, SurfaceReader, Term};
+use jd_core::{Curve, Domain, Expiry, Market};
+use jd_io::{Document, MarketFile, Source, SurfaceFile, SurfaceReader, Term};
 use jd_math::text::Readable;
 
 pub(crate) use curve::{CurveFlags, Purpose};
@@ -40,6 +40,12 @@ pub(crate) struct Setting {
     file: Option<MarketFile>,
     interest: Interest,
     doubts: Vec<String>,
+}
+
+/// Quotes, with what to know of them and of the flags.
+pub(crate) struct Quotes {
+    pub(crate) file: SurfaceFile,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl MarketFlags {
@@ -78,13 +84,13 @@ impl MarketFlags {
         Ok(Some(MarketFile::read(&source.read()?)?))
     }
 
-    /// Puts each flag in place of the quotes' own column, and gives what to know of the flags.
-    pub(crate) fn apply(
+    /// Reads quotes, with each flag in place of their own column.
+    pub(crate) fn read_quotes(
         &self,
         mut reader: SurfaceReader,
         quotes: &Document,
         common: &Common,
-    ) -> Outcome<(SurfaceReader, Vec<String>)> {
+    ) -> Outcome<Quotes> {
         if let Some(date) = &self.interest.curve_flags.date {
             reader = reader.with_date(date);
         }
@@ -94,8 +100,8 @@ impl MarketFlags {
         if let Some(dividend) = self.dividend {
             reader = reader.with_dividend(dividend);
         }
-        let mut warnings = self.doubts();
-        if let Some(file) = self.file(common)? {
+        let (mut warnings, stored) = (self.doubts(), self.file(common)?);
+        if let Some(file) = &stored {
             match (reader.read_date(quotes), file.date()) {
                 // Quotes without a date of their own take the market's.
                 (Err(_), Some(stored)) if self.interest.curve_flags.date.is_none() => {
@@ -112,13 +118,15 @@ impl MarketFlags {
 
         let date = if self.interest.curve.is_some() { reader.read_date(quotes)? } else { None };
         let interest = self.interest.read(Purpose::WithQuotes(date.as_deref()), common)?;
-        if let Some(file) = &interest.file {
-            warnings.extend_from_slice(file.warnings());
-        }
         if interest.file.is_some() || self.interest.rate.is_some() {
-            reader = reader.with_rates(interest.rates);
+            reader = reader.with_rates(interest.rates.clone());
         }
-        Ok((reader, warnings))
+        let file = reader.read(quotes)?;
+        common.note(file.account());
+        let horizon = file.market().expiries().last().map_or(0.0, Expiry::maturity);
+        warnings.extend(about_files(stored.as_ref(), &interest, horizon));
+        warnings.extend_from_slice(file.warnings());
+        Ok(Quotes { file, warnings })
     }
 
     /// A remark on each value that is more likely a percentage than a decimal.
@@ -149,19 +157,21 @@ impl Setting {
 
     /// What to know of the market up to `horizon`.
     pub(crate) fn warnings(&self, horizon: f64) -> Vec<String> {
-        let mut warnings = self.doubts.clone();
-        if self.interest.file.is_some() {
-            warnings.extend(self.interest.warnings(horizon));
-        }
-        let last = self.file.as_ref().and_then(|file| file.expiries().last());
-        if let Some(end) =
-            last.map(jd_core::Expiry::maturity).filter(|&end| horizon > end * (1.0 + 1e-3))
-        {
-            warnings.push(format!(
-                "the market's last expiry is at {:.4} years, and it is extrapolated from there",
-                Readable(end)
-            ));
-        }
-        warnings
+        [self.doubts.clone(), about_files(self.file.as_ref(), &self.interest, horizon)].concat()
     }
+}
+
+/// What to know of a market file and a curve that are used up to `horizon`.
+fn about_files(market: Option<&MarketFile>, interest: &Interest, horizon: f64) -> Vec<String> {
+    let mut warnings =
+        if interest.file.is_some() { interest.warnings(horizon) } else { Vec::new() };
+    let end = market.and_then(|file| file.expiries().last()).map(Expiry::maturity);
+    // A maturity that was copied from a table may be rounded up.
+    if let Some(end) = end.filter(|&end| horizon > 1.001 * end) {
+        warnings.push(format!(
+            "the market's last expiry is at {:.4} years, and it is extrapolated from there",
+            Readable(end)
+        ));
+    }
+    warnings
 }

@@ -34,7 +34,20 @@ fn american_prices_give_their_rate_and_volatility() {
         assert_near(&fit["expiries"][place]["discount"], discount, 1e-4);
     }
     assert!(fit["exercise"] == "american" && warns(&fit, "the premium for early exercise"));
-    assert!(fit["early_exercise_premium"]["largest"].as_f64() > Some(1.0));
+    // That of the two-year put at 97.5, by QuantLib.
+    assert_near(&fit["early_exercise_premium"]["largest"], 0.8692, 1e-3);
+}
+
+#[test]
+fn a_large_cash_dividend_leaves_the_rate_open_but_above_the_growth_of_the_forwards() {
+    // These are QuantLib's finite-difference prices at a rate of 4.5%, with a dividend of 3 once a year.
+    let fit = calibrate("black-scholes american_cash_dividend.csv --exercise american").json();
+    assert!(warns(&fit, "give --rate or --curve"));
+    for expiry in fit["expiries"].as_array().unwrap() {
+        let rate =
+            -expiry["discount"].as_f64().unwrap().ln() / expiry["maturity"].as_f64().unwrap();
+        assert!((0.03..0.05).contains(&rate), "{rate}");
+    }
 }
 
 #[test]

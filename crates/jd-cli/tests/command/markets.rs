@@ -97,6 +97,12 @@ fn a_market_stands_for_the_spot_the_rate_and_the_dividend() {
     let save = |flags: &str| {
         run_in(folder.path(), &format!("calibrate black-scholes quotes.csv --spot 100 {flags}"), "")
     };
+    fs::write(folder.path().join("long.csv"), "maturity,strike,iv\n2,100,0.2\n").unwrap();
+    assert!(
+        run_in(folder.path(), "calibrate black-scholes long.csv --market market.json", "")
+            .stderr
+            .contains("is extrapolated")
+    );
     save("--save-market quotes.csv").assert_fails(2, "would overwrite");
     save("--save-market same.json --out same.json").assert_fails(2, "a file of its own");
 }

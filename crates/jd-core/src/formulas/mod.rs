@@ -5,7 +5,7 @@ mod black;
 mod implied_vol;
 mod series;
 
-pub use american::AmericanPricer;
+pub use american::{AmericanPricer, invert_american};
 pub use black::{black_prices, black_vega};
 pub use implied_vol::implied_vol;
 pub use series::series_prices;

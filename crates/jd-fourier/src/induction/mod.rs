@@ -4,6 +4,8 @@
 mod lattice;
 mod problem;
 
+use std::ops::Range;
+
 use jd_core::{
     AmericanPricer, Barrier, BlackScholes, CharacteristicFunction, Domain, Estimate,
     EuropeanOption, Market, OptionType, Schedule,
@@ -107,8 +109,7 @@ impl InductionPricer {
 
     /// The Black-Scholes volatility at which [`Self::american`] gives `price`, today's price in money.
     ///
-    /// With flat curves this is [`AmericanPricer::implied_vol`]. Otherwise that serves as a guide, and is
-    /// corrected by the gap between the two prices until the gap settles.
+    /// With flat curves this is [`AmericanPricer::implied_vol`]. Otherwise it takes several prices by induction.
     ///
     /// # Errors
     /// As those two.
@@ -118,30 +119,21 @@ impl InductionPricer {
         price: f64,
         market: &Market,
     ) -> Result<Estimate, Error> {
-        const MOST_CORRECTIONS: usize = 20;
-        let (option_type, strike) = (option.option_type(), option.strike());
-        let (guide, expiry) = (self.by_boundary()?, market.expiry(option.maturity())?);
-        let invert = |price| guide.implied_vol(option_type, strike, price, &expiry);
-        let mut vol = invert(price)?;
-        if is_flat(market, option.maturity()) {
-            return Ok(vol);
+        let (option_type, strike, maturity) =
+            (option.option_type(), option.strike(), option.maturity());
+        let expiry = market.expiry(maturity)?;
+        if is_flat(market, maturity) {
+            return Ok(self.by_boundary()?.implied_vol(option_type, strike, price, &expiry)?);
         }
-        let (mut target, mut miss) = (price, f64::INFINITY);
-        for _ in 0..MOST_CORRECTIONS {
-            let found = self.american(option, &BlackScholes::new(vol.value())?, market)?;
-            miss = price - found.value();
-            target += miss;
-            vol = invert(target)?;
-            if miss.abs() <= found.error() {
-                let lowest = invert(target - 2.0 * found.error())?;
-                return Ok(Estimate::new(
-                    vol.value(),
-                    vol.value() - lowest.value() + lowest.error(),
-                ));
-            }
-        }
-        let tolerance = self.tolerance.unwrap_or(AMERICAN_TOLERANCE);
-        Err(Error::InductionNotConverged { tolerance, reached: miss.abs() / market.spot() })
+        Domain::FINITE.check("price", price)?;
+        jd_core::invert_american(
+            option_type,
+            strike,
+            price,
+            &expiry,
+            american_bounds(option, market)?,
+            |vol| self.american(option, &BlackScholes::new(vol)?, market),
+        )
     }
 
     fn by_boundary(&self) -> Result<AmericanPricer, Error> {
@@ -161,10 +153,13 @@ impl InductionPricer {
         const POWERS: [f64; 2] = [1.0, 1.5];
         /// How much the extrapolation amplifies the errors of its inputs.
         const AMPLIFICATION: f64 = 6.3;
+        const MOST_DATES: usize = 8192;
         let tolerance = self.tolerance.unwrap_or(AMERICAN_TOLERANCE);
         let (mut prices, mut terms, mut best) = (Vec::new(), 0, crate::target::unknown());
-        for count in (2..=11).map(|power| 1 << power) {
-            let dates = front_loaded(count, option.maturity())?;
+        let edges = stretches(option.maturity(), market)?;
+        let counts = (2..).map(|power| 1 << power);
+        for count in counts.take_while(|&count| count as usize * (edges.len() - 1) <= MOST_DATES) {
+            let dates = dates_in(&edges, count, option.maturity())?;
             let bermudan = Problem::new(
                 option,
                 &dates,
@@ -264,14 +259,48 @@ impl InductionPricer {
     }
 }
 
-/// `count` even dates in each of four stretches that shrink towards today. Near the exercise boundary
-/// the extrapolation holds only once the first step is short, and even dates would need far more.
-fn front_loaded(count: u32, maturity: f64) -> Result<Schedule, Error> {
-    const EDGES: [f64; 5] = [0.0, 1.0 / 64.0, 1.0 / 16.0, 0.25, 1.0];
-    let shares = EDGES.windows(2).flat_map(|ends| {
+/// The ends of some stretches of the life, as shares of it, which each get the same number of dates.
+///
+/// They shrink towards today: near the exercise boundary the extrapolation holds only once the first step is
+/// short. With a negative rate and dividend yield they shrink towards maturity too, since exercise may pay
+/// only just before it, where even dates would miss it altogether.
+fn stretches(maturity: f64, market: &Market) -> Result<Vec<f64>, Error> {
+    let mut edges = vec![0.0, 1.0 / 64.0, 1.0 / 16.0, 0.25];
+    if market.rates().forward_rate(maturity)? < 0.0
+        && market.dividends().forward_rate(maturity)? < 0.0
+    {
+        edges.extend([15.0 / 16.0, 63.0 / 64.0, 255.0 / 256.0]);
+    }
+    edges.push(1.0);
+    Ok(edges)
+}
+
+/// `count` even dates in each stretch.
+fn dates_in(edges: &[f64], count: u32, maturity: f64) -> Result<Schedule, Error> {
+    let shares = edges.windows(2).flat_map(|ends| {
         (1..=count).map(|index| ends[0] + (ends[1] - ends[0]) * f64::from(index) / f64::from(count))
     });
     Ok(Schedule::new(&shares.map(|share| share * maturity).collect::<Vec<_>>())?)
+}
+
+/// An American price at no volatility and at an infinite one, from the best of many days of exercise.
+fn american_bounds(option: &EuropeanOption, market: &Market) -> Result<Range<f64>, Error> {
+    const DAYS: usize = 4096;
+    let mut times = jd_math::statistics::evenly(0.0, option.maturity(), DAYS);
+    times.extend(
+        [market.rates(), market.dividends()]
+            .iter()
+            .flat_map(|curve| curve.change_times(option.maturity())),
+    );
+    let mut bounds: Range<f64> = 0.0..0.0;
+    for time in times {
+        let asset = market.spot() * market.dividends().discount(time)?;
+        let cash = option.strike() * market.rates().discount(time)?;
+        let received = if option.option_type() == OptionType::Call { asset } else { cash };
+        bounds =
+            bounds.start.max(option.option_type().payoff(asset, cash))..bounds.end.max(received);
+    }
+    Ok(bounds)
 }
 
 fn is_flat(market: &Market, maturity: f64) -> bool {

@@ -186,8 +186,12 @@ fn remarks(
     }
     if chain.leaves_rate_open() {
         // Adding 0 turns a rate of -0 into 0.
-        let rate = -100.0 * longest.discount().ln() / longest.maturity() + 0.0;
-        remarks.push(format!("the quotes leave the interest rate open, and it is taken as {rate:.2}%; give --rate or --curve"));
+        let percent = |expiry: &jd_core::Expiry| {
+            format!("{:.2}%", -100.0 * expiry.discount().ln() / expiry.maturity() + 0.0)
+        };
+        let mut ends = vec![percent(nearest), percent(longest)];
+        ends.dedup();
+        remarks.push(format!("the quotes leave the interest rate open, and it is taken as {}; give --rate or --curve", ends.join(" to ")));
     }
     if chain.stale_pairs() > 0 {
         remarks.push(format!(

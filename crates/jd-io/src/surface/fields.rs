@@ -37,7 +37,9 @@ pub(super) const DATE: Field = Field(&[
     "data_date",
 ]);
 pub(super) const TIME: Field =
-    Field(&["timestamp", "creation_timestamp", "quote_datetime", "quote_time", "quote_readtime"]);
+    Field(&["timestamp", "creation_timestamp", "quote_datetime", "quote_readtime"]);
+/// The time of day, beside a column of dates.
+pub(super) const HOUR: Field = Field(&["quote_time", "time"]);
 /// No quote date, but a hint at one.
 pub(super) const LAST_TRADE: Field = Field(&["last_trade_date"]);
 pub(super) const STRIKE: Field = Field(&["strike", "k", "strike_price"]);
@@ -96,10 +98,10 @@ pub(super) const DIVIDEND: Field = Field(&["dividend", "q", "dividend_yield", "d
 pub(super) const WEIGHT: Field = Field(&["weight"]);
 
 /// The usual ones first.
-pub(crate) const FIELDS: [Field; 26] = [
+pub(crate) const FIELDS: [Field; 27] = [
     MATURITY, DAYS, EXPIRY, STRIKE, VOL, PRICE, BID, ASK, TYPE, SPOT, FORWARD, RATE, DISCOUNT,
     DIVIDEND, WEIGHT, DATE, TIME, LAST_TRADE, CONTRACT, SYMBOL, ROOT, TICKER, SECURITY, STYLE,
-    SETTLEMENT, SPECIAL,
+    SETTLEMENT, SPECIAL, HOUR,
 ];
 
 /// The table of a document, with one option a row whatever its shape.

@@ -1,6 +1,6 @@
 //! Which columns give each part of a quote, and the reading of one row.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use jd_calib::{Exercise, Quote};
 use jd_core::{Curve, Domain, Expiry, Market, OptionType};
@@ -72,6 +72,12 @@ impl<'a> Layout<'a> {
             .extend(listing.choose_rows(given.root.as_deref(), &mut calendar.maturities)?);
         warnings.append(&mut calendar.warnings);
         let mut product = listing.product(&calendar.maturities);
+        if product.of_other_exercise > 0 && given.exercise.is_none() {
+            warnings.push(format!(
+                "the table has both American and European options, and {} are taken as the others are; --exercise decides",
+                product.of_other_exercise
+            ));
+        }
         product.exercise = given.exercise.unwrap_or(product.exercise);
 
         let has = |field| table.column(field).is_some();
@@ -113,6 +119,15 @@ impl<'a> Layout<'a> {
             pooled_forwards,
         };
         layout.check_complete()?;
+        // A share's dividends are seldom 0, so its prices say more of the forwards than its spot does.
+        let knows_forwards = has_forward || has(DIVIDEND) || given.dividends.is_some();
+        if layout.product.exercise == Exercise::American
+            && layout.column(PRICE).is_some()
+            && !knows_forwards
+        {
+            layout.is_chain |= layout.has_pairs();
+        }
+        let is_chain = layout.is_chain;
         if layout.listing.is_deribit() {
             layout.pooled_forwards = layout.median_spots();
         }
@@ -127,7 +142,7 @@ impl<'a> Layout<'a> {
             warnings.push(format!("ignored columns: {}", layout.unknown_titles()));
         }
         warnings.extend(
-            (scale.is_coin && has(SPOT) && given.spot.is_some())
+            (scale.is_coin && has(SPOT) && given.spot.is_some() && given.market.is_none())
                 .then(|| "--spot is not used, as prices in coin come with their own".to_owned()),
         );
         let needs_rate = !(is_chain || (has_forward && has(VOL)));
@@ -138,6 +153,17 @@ impl<'a> Layout<'a> {
             );
         }
         Ok(layout)
+    }
+
+    /// Whether a few strikes have both a call and a put.
+    fn has_pairs(&self) -> bool {
+        let terms = |placed: Placed<'_>| {
+            let place = [self.maturity(placed).ok()?, self.strike(placed).ok()?].map(f64::to_bits);
+            Some((place, self.option_type(placed).ok()?))
+        };
+        let options: HashSet<_> = self.table.rows().iter().enumerate().filter_map(terms).collect();
+        let calls = options.iter().filter(|(_, option_type)| *option_type == OptionType::Call);
+        calls.filter(|(place, _)| options.contains(&(*place, OptionType::Put))).count() >= 3
     }
 
     fn median_spots(&self) -> HashMap<u64, f64> {
@@ -208,7 +234,7 @@ impl<'a> Layout<'a> {
 
     fn unknown_titles(&self) -> String {
         const LISTED: usize = 12;
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         let titles: Vec<_> =
             self.table.unknown_titles().iter().filter(|&title| seen.insert(title)).collect();
         let rest = (titles.len() > LISTED).then(|| format!("{} more", titles.len() - LISTED));

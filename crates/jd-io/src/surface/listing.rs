@@ -17,8 +17,21 @@ use crate::table::{Field, Row, Table};
 /// By the place of the row: its years to expiry, or why it has none.
 pub(super) type Maturities = Vec<Result<f64, DropReason>>;
 
-/// Vendors put one of these before the ticker of an index.
-const INDEX_MARKS: [char; 4] = ['^', '$', '.', '_'];
+/// A name without a vendor's marks, as in `^SPX`, `$SPX.X`, `I:SPX` or `SPX Index`.
+fn plain_name(name: &str) -> &str {
+    let name = name.trim_start_matches(['^', '$', '.', '_']).trim_start_matches("I:");
+    [" Index", " INDEX", " index", ".X"]
+        .iter()
+        .fold(name, |name, ending| name.trim_end_matches(ending))
+}
+
+/// Of the indices, only the S&P 100 has American options.
+fn is_marked_as_european(name: &str) -> bool {
+    let is_index = name.starts_with(['^', '$'])
+        || name.starts_with("I:")
+        || name.to_lowercase().ends_with(" index");
+    is_index && !plain_name(name).eq_ignore_ascii_case("OEX")
+}
 
 /// By the place of the row.
 pub(super) struct Listing<'a> {
@@ -45,14 +58,14 @@ impl<'a> Listing<'a> {
                 .or_else(|| cell(table, row, TICKER));
             // A symbol with digits is a contract's, in a form that is not known.
             let symbol = || {
-                cell(table, row, SYMBOL)
-                    .filter(|symbol| !symbol.contains(|letter: char| letter.is_ascii_digit()))
+                cell(table, row, SYMBOL).filter(|symbol| {
+                    Index::of(plain_name(symbol)).is_some()
+                        || !symbol.contains(|letter: char| letter.is_ascii_digit())
+                })
             };
-            stated
-                .or_else(symbol)
-                .or_else(|| cell(table, row, SECURITY))
-                .unwrap_or_default()
-                .trim_start_matches(INDEX_MARKS)
+            plain_name(
+                stated.or_else(symbol).or_else(|| cell(table, row, SECURITY)).unwrap_or_default(),
+            )
         };
         let roots = table.rows().iter().zip(&contracts).map(root).collect();
         Self { table, roots, contracts }
@@ -63,7 +76,7 @@ impl<'a> Listing<'a> {
     }
 
     fn ticker(&self, place: usize) -> Option<&'a str> {
-        Some(self.cell(place, TICKER)?.trim_start_matches(INDEX_MARKS))
+        self.cell(place, TICKER).map(plain_name)
     }
 
     pub(super) fn is_deribit(&self) -> bool {
@@ -119,9 +132,7 @@ impl<'a> Listing<'a> {
         roots.sort_unstable_by_key(|root| (root.len(), *root));
         roots.dedup();
         if let Some(wanted) = wanted {
-            return self
-                .keep_root(wanted.trim_start_matches(INDEX_MARKS), &roots, maturities)
-                .map(|()| None);
+            return self.keep_root(plain_name(wanted), &roots, maturities).map(|()| None);
         }
         if roots.len() <= 1 {
             return Ok(None);
@@ -217,28 +228,38 @@ impl<'a> Listing<'a> {
         }
     }
 
-    /// What the first row that is kept says of them all.
+    fn is_american(&self, place: usize) -> bool {
+        if let Some(style) = self.cell(place, STYLE) {
+            return style.starts_with(['A', 'a']);
+        }
+        let is_marked = [TICKER, SYMBOL]
+            .into_iter()
+            .any(|field| self.cell(place, field).is_some_and(is_marked_as_european));
+        let is_on_deribit = self.contracts[place].is_some_and(|contract| contract.is_deribit);
+        self.name(place).contains(char::is_alphabetic)
+            && !(self.index(place).is_some() || is_marked || is_on_deribit)
+    }
+
+    fn name(&self, place: usize) -> &'a str {
+        self.ticker(place).unwrap_or(self.roots[place])
+    }
+
+    /// What most of the rows that are kept are.
     pub(super) fn product(&self, maturities: &Maturities) -> Product {
-        let Some(place) = maturities.iter().position(Result::is_ok) else {
-            return Product::default();
+        let kept = (0..maturities.len()).filter(|&place| maturities[place].is_ok());
+        let (american, european): (Vec<usize>, Vec<usize>) =
+            kept.partition(|&place| self.is_american(place));
+        let (exercise, most, others) = if american.len() > european.len() {
+            (Exercise::American, american, european)
+        } else {
+            (Exercise::European, european, american)
         };
-        let (root, index) = (self.ticker(place).unwrap_or(self.roots[place]), self.index(place));
-        // Of the indices, only the S&P 100 has American options.
-        let is_marked_index = [TICKER, SYMBOL].into_iter().any(|field| {
-            self.cell(place, field).is_some_and(|name| name.starts_with(['^', '$']))
-                && !root.eq_ignore_ascii_case("OEX")
-        });
-        let is_american = match self.cell(place, STYLE) {
-            Some(style) => style.starts_with(['A', 'a']),
-            None => {
-                root.contains(char::is_alphabetic)
-                    && !(index.is_some() || is_marked_index || self.is_deribit())
-            }
-        };
+        let Some(&place) = most.first() else { return Product::default() };
         Product {
-            root: root.to_uppercase(),
-            exercise: if is_american { Exercise::American } else { Exercise::European },
-            is_on_futures: index.is_some_and(|index| index.is_on_futures),
+            root: self.name(place).to_uppercase(),
+            exercise,
+            of_other_exercise: others.len(),
+            is_on_futures: self.index(place).is_some_and(|index| index.is_on_futures),
         }
     }
 }
@@ -248,6 +269,8 @@ impl<'a> Listing<'a> {
 pub(super) struct Product {
     root: String,
     pub(super) exercise: Exercise,
+    /// The number of rows that have the other right of exercise.
+    pub(super) of_other_exercise: usize,
     pub(super) is_on_futures: bool,
 }
 

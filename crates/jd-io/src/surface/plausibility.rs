@@ -3,11 +3,17 @@
 use std::collections::HashMap;
 
 use jd_calib::Quote;
+use jd_core::OptionType;
+use jd_math::statistics::median;
 use jd_math::text::Readable;
 
 /// Warnings about quotes, each with its line.
 pub(super) fn warnings(quotes: &[(u64, Quote)]) -> impl Iterator<Item = String> {
-    odd_forward(quotes).into_iter().chain(odd_strikes(quotes)).chain(repeat(quotes))
+    odd_forward(quotes)
+        .into_iter()
+        .chain(odd_strikes(quotes))
+        .chain(repeat(quotes))
+        .chain(parity_gap(quotes))
 }
 
 /// The first quote whose forward is 2% from the median of its maturity.
@@ -40,8 +46,31 @@ fn repeat(quotes: &[(u64, Quote)]) -> Option<String> {
             ))
         })?;
     Some(format!(
-        "line {line} has the expiry and the strike of line {earlier}, and both count; if the table joins snapshots or kinds of contract, keep one"
+        "line {line} has the expiry and the strike of line {earlier}, and both count; if the table joins snapshots or kinds of contract, keep one, as --date does with an hour"
     ))
+}
+
+/// A call and a put of one strike have one volatility, unless the forward is wrong.
+fn parity_gap(quotes: &[(u64, Quote)]) -> Option<String> {
+    let place = |quote: &Quote| [quote.expiry().maturity(), quote.strike()].map(f64::to_bits);
+    let of_type = |option_type| {
+        quotes
+            .iter()
+            .map(|(_, quote)| quote)
+            .filter(move |quote| quote.option_type() == option_type)
+    };
+    let puts: HashMap<_, _> =
+        of_type(OptionType::Put).map(|put| (place(put), put.implied_vol())).collect();
+    let gap = median(
+        of_type(OptionType::Call)
+            .filter_map(|call| Some(call.implied_vol() - puts.get(&place(call))?)),
+    )?;
+    (gap.abs() > 0.01).then(|| {
+        format!(
+            "calls and puts of one strike differ by a median of {:.1} vol points, so the forwards are probably wrong; check --spot, --rate and --dividend",
+            100.0 * gap.abs()
+        )
+    })
 }
 
 fn odd_strikes(quotes: &[(u64, Quote)]) -> Option<String> {

@@ -457,3 +457,55 @@ fn a_forward_in_the_table_stands_beside_a_spot_and_against_parity() {
         assert_eq!(file.market().market().spot(), 990.0);
     }
 }
+
+#[test]
+fn an_index_is_known_under_each_vendors_ticker_and_by_most_of_its_rows() {
+    let with_ticker = |ticker: &str| {
+        by_option("ticker,days,strike,type,bid,ask", |line, letter, bid, ask| {
+            format!("{ticker},{},{},{letter},{bid},{ask}", line.days, line.strike)
+        })
+    };
+    for ticker in ["SPX Index", "I:SPX", "$SPX.X", "SPX.X", "^GSPC", "SX5E Index", "IBEX Index"] {
+        assert_eq!(
+            read(plain(), &with_ticker(ticker)).unwrap().exercise(),
+            Exercise::European,
+            "{ticker}"
+        );
+    }
+    let file = read(plain(), &option_metrics("20240201").replacen(",E\n", ",A\n", 1)).unwrap();
+    assert!(
+        file.exercise() == Exercise::European
+            && file.warnings()[0].contains("both American and European")
+    );
+}
+
+#[test]
+fn an_hour_chooses_one_of_a_days_snapshots() {
+    let rows = [
+        "2024-03-14,11:00,2024-03-15",
+        "2024-03-14,11:00,2024-03-16",
+        "2024-03-14,15:00,2024-03-15",
+    ];
+    let found = days(plain().with_date("2024-03-14T11:00"), "date,time,expiry", &rows);
+    assert!(found.len() == 2 && (24.0 * found[0] - 29.0).abs() < 1e-9, "{found:?}");
+}
+
+#[test]
+fn prices_beside_a_spot_follow_parity_if_american_and_are_doubted_if_not() {
+    let prices = by_option("days,strike,type,price", |line, letter, bid, ask| {
+        format!("{},{},{letter},{}", line.days, line.strike, 0.5 * (bid + ask))
+    });
+    let european = read(plain().with_spot(1004.0).with_rate(0.0), &prices).unwrap();
+    assert!(
+        european
+            .warnings()
+            .iter()
+            .any(|warning| warning.contains("the forwards are probably wrong"))
+    );
+    let american =
+        read(plain().with_spot(1004.0).with_rate(0.0).with_exercise(Exercise::American), &prices)
+            .unwrap();
+    assert!(
+        american.market().expiries().iter().all(|expiry| (expiry.forward() - 1000.0).abs() < 1.0)
+    );
+}

@@ -42,13 +42,18 @@ impl Vote {
     }
 }
 
+/// The forwards of two series that an expiry may hold, that of the larger first.
+pub(super) fn rival_forwards(slice: &Slice<'_>, discount: f64) -> Option<[f64; 2]> {
+    by_parity(slice, discount).or_else(|| by_repeats(slice, discount))
+}
+
 /// The places of the adjusted contracts. The standard series is that nearer to `expected`, or else the larger.
-pub(super) fn places(slice: &Slice<'_>, discount: f64, expected: Option<f64>) -> Vec<usize> {
-    let Some([larger, smaller]) =
-        by_parity(slice, discount).or_else(|| by_repeats(slice, discount))
-    else {
-        return Vec::new();
-    };
+pub(super) fn places(
+    slice: &Slice<'_>,
+    discount: f64,
+    [larger, smaller]: [f64; 2],
+    expected: Option<f64>,
+) -> Vec<usize> {
     let distance = |forward: f64| expected.map(|expected| libm::log(forward / expected).abs());
     let rivals = if distance(smaller) < distance(larger) {
         Rivals { standard: smaller, adjusted: larger }

@@ -3,11 +3,12 @@
 //! Gauss and Newton's method alternates between the expiries, each with its own forward, and the one
 //! curve of rates that they share.
 
-use jd_core::Curve;
+use jd_core::{Curve, Expiry};
 use rayon::prelude::*;
 
+use super::forwards::Point;
 use super::parity::{Line, Miss, Pair, Regression, even_sample};
-use super::rates::{Reading, SmoothRates};
+use super::rates::{Reading, SmoothRates, USUAL_MISS};
 use super::{Exercise, american};
 use crate::Error;
 
@@ -26,6 +27,24 @@ pub(super) struct Node {
     pub(super) line: Line,
     pub(super) is_given: bool,
     pub(super) stale_pairs: usize,
+    /// The standard error of the log of the forward.
+    forward_error: f64,
+}
+
+impl Node {
+    pub(super) fn new(maturity: f64, pairs: Vec<Pair>, line: Line, is_given: bool) -> Self {
+        Self { maturity, pairs, line, is_given, stale_pairs: 0, forward_error: f64::INFINITY }
+    }
+
+    pub(super) fn point(&self) -> Point {
+        Point::new(self.maturity, self.line.forward)
+    }
+
+    pub(super) fn expiry(&self, spot: f64) -> Result<Expiry, Error> {
+        Ok(Expiry::new(self.maturity, self.line.forward)?
+            .with_discount(self.line.discount)?
+            .with_spot(spot)?)
+    }
 }
 
 /// What is known of the market besides the options.
@@ -39,18 +58,25 @@ pub(super) struct Setting<'a> {
 /// The curve of the discount factors.
 pub(super) struct Rates {
     smooth: Option<SmoothRates>,
+    /// No zero rate is below this.
+    floor: f64,
+    /// How far the forwards show the spline to be too low.
+    shortfall: f64,
 }
 
 impl Rates {
     pub(super) fn zero_rate(&self, maturity: f64) -> f64 {
         let smooth = self.smooth.as_ref().filter(|smooth| smooth.error <= USELESS_ERROR);
         let rate = smooth.map_or(0.0, |smooth| smooth.zero_rate(maturity));
-        rate.clamp(*PLAUSIBLE_RATES.start(), *PLAUSIBLE_RATES.end())
+        rate.max(self.floor).min(*PLAUSIBLE_RATES.end())
     }
 
     /// The standard error of the level of rates; infinite if the quotes say nothing of it.
     pub(super) fn error(&self) -> f64 {
-        self.smooth.as_ref().map_or(f64::INFINITY, |smooth| smooth.error_by_spreads)
+        self.smooth
+            .as_ref()
+            .map_or(f64::INFINITY, |smooth| smooth.error_by_spreads)
+            .max(self.shortfall)
     }
 }
 
@@ -67,9 +93,25 @@ impl Setting<'_> {
     }
 
     /// Moves the line of each node to its best value.
+    ///
+    /// Cash dividends make the American rate too low: calls are exercised just before each, which an even yield
+    /// does not foresee. But no dividend is negative, so the rate is at least the growth of the forward between
+    /// two expiries. Where that is far above the spline, it becomes a floor.
     pub(super) fn solve(&self, nodes: &mut [Node]) -> Result<Rates, Error> {
+        let rates = self.iterate(nodes, *PLAUSIBLE_RATES.start())?;
+        let is_inferred_from_american = self.exercise == Exercise::American && self.rates.is_none();
+        let Some(Growth { rate, excess }) =
+            fastest_growth(nodes).filter(|_| is_inferred_from_american)
+        else {
+            return Ok(rates);
+        };
+        let rates = if excess > USELESS_ERROR { self.iterate(nodes, rate)? } else { rates };
+        Ok(Rates { shortfall: excess, ..rates })
+    }
+
+    fn iterate(&self, nodes: &mut [Node], floor: f64) -> Result<Rates, Error> {
         let settled = if self.exercise == Exercise::American { 1e-6 } else { 1e-14 };
-        let mut rates = Rates { smooth: None };
+        let mut rates = Rates { smooth: None, floor, shortfall: 0.0 };
         for _ in 0..MOST_ROUNDS {
             let Some(spot) = self.spot(nodes) else { break };
             let regressions: Vec<_> =
@@ -119,8 +161,36 @@ impl Setting<'_> {
         };
         let regression = Regression::new(&misses)?;
         node.stale_pairs = misses.len() - regression.agreeing;
+        node.forward_error = USUAL_MISS * regression.forward_error;
         Some(regression)
     }
+}
+
+/// The yearly growth of the log forward from one expiry to another, less what their errors could explain.
+struct Growth {
+    rate: f64,
+    /// Over the rate of interest for that time.
+    excess: f64,
+}
+
+/// That with the largest excess, between expiries that are weeks apart and not far apart in the list.
+fn fastest_growth(nodes: &[Node]) -> Option<Growth> {
+    const SHORTEST: f64 = 0.05;
+    const MOST_APART: usize = 8;
+    let growth = |earlier: &Node, later: &Node| {
+        let time = later.maturity - earlier.maturity;
+        let noise = 2.0 * libm::hypot(earlier.forward_error, later.forward_error);
+        let rate = (libm::log(later.line.forward / earlier.line.forward) - noise) / time;
+        let interest = libm::log(earlier.line.discount / later.line.discount) / time;
+        (time >= SHORTEST && rate.is_finite()).then_some(Growth { rate, excess: rate - interest })
+    };
+    let from = |place: usize| {
+        nodes[place + 1..]
+            .iter()
+            .take(MOST_APART)
+            .filter_map(move |later| growth(&nodes[place], later))
+    };
+    (0..nodes.len()).flat_map(from).max_by(|left, right| left.excess.total_cmp(&right.excess))
 }
 
 /// The pairs whose cheaper option has a fair share of the highest time value. Further out, the dearer

@@ -1,4 +1,4 @@
-//! Whether the forwards of a chain belong to one asset.
+//! Which forwards of a chain belong to one asset: those on the longest path of steps that carry can explain.
 
 use jd_math::statistics::median;
 
@@ -8,71 +8,164 @@ use super::parity::repeated_median;
 const STEP: f64 = 0.02;
 /// And by this much more a year, for carry that the trend does not show.
 const CARRY: f64 = 0.1;
-/// No special dividend explains a forward this far from the trend, apart from that carry.
-const GROSS: f64 = 0.25;
-/// The forwards on each side that one is compared with.
-const NEIGHBOURS: usize = 2;
+/// The largest special dividend, as a fall of the log forward.
+const SPECIAL_DIVIDEND: f64 = 0.25;
+/// A path can pass over fewer forwards in a row than this.
+const REACH: usize = 16;
+/// The forwards that predict another.
+const NEIGHBOURS: usize = 4;
 
-/// The spot and the forwards, as a term structure.
+/// A forward. The spot is that for a maturity of 0.
+#[derive(Clone, Copy)]
+pub(super) struct Point {
+    maturity: f64,
+    log_forward: f64,
+}
+
+impl Point {
+    pub(super) fn new(maturity: f64, forward: f64) -> Self {
+        Self { maturity, log_forward: libm::log(forward) }
+    }
+
+    /// How far `later` is above this point, if the log forward grows by `growth` a year.
+    fn gap_to(self, later: Self, growth: f64) -> f64 {
+        later.log_forward - self.log_forward - growth * (later.maturity - self.maturity)
+    }
+}
+
 pub(super) struct TermStructure {
-    /// Each maturity with the log of its forward, in order. The spot has a maturity of 0.
-    points: Vec<[f64; 2]>,
-    /// The usual growth of the log forward in a year.
+    /// In order of maturity.
+    points: Vec<Point>,
+    /// The yearly growth of the log forward by the rates and any dividends that are known.
+    carry: f64,
+    /// That which the points themselves show, where they are enough to tell.
     trend: f64,
 }
 
+/// How a path began, which decides whether it may still fall by a special dividend.
+#[derive(Clone, Copy, PartialEq)]
+enum Course {
+    /// At some later point than the first.
+    Late,
+    FromFirst,
+    /// It has just fallen, and must go on to count: one low forward alone is no dividend.
+    AtDividend,
+    AfterDividend,
+}
+
+/// A path, by its last point.
+#[derive(Clone, Copy)]
+struct Path {
+    end: usize,
+    course: Course,
+    /// About the number of its points.
+    weight: f64,
+    /// The place, among all paths, of this one without its last point.
+    before: Option<usize>,
+}
+
 impl TermStructure {
-    /// `forwards` holds each maturity with its forward. With too few for a trend, `rate` stands in.
-    pub(super) fn new(spot: Option<f64>, forwards: &[(f64, f64)], rate: f64) -> Self {
-        let points = spot.map(|spot| (0.0, spot)).into_iter().chain(forwards.iter().copied());
-        let points: Vec<[f64; 2]> =
-            points.map(|(maturity, forward)| [maturity, libm::log(forward)]).collect();
-        let trend = repeated_median(&points).filter(|_| points.len() >= 5).unwrap_or(rate);
-        Self { points, trend }
+    pub(super) fn new(points: Vec<Point>, carry: f64) -> Self {
+        let plain: Vec<[f64; 2]> =
+            points.iter().map(|point| [point.maturity, point.log_forward]).collect();
+        let mut terms = Self { trend: repeated_median(&plain).unwrap_or(carry), points, carry };
+        // A few wild forwards can tilt even a median, so a trend must also explain most single steps.
+        let steps = terms.points.len().saturating_sub(1);
+        let explained = terms
+            .points
+            .windows(2)
+            .filter(|pair| terms.follow_trend(pair[0], pair[1], STEP))
+            .count();
+        if steps < 4 || 4 * explained <= 3 * steps {
+            terms.trend = carry;
+        }
+        terms
     }
 
-    /// The points nearest to `maturity`, without its own.
-    fn neighbours(&self, maturity: f64) -> Vec<[f64; 2]> {
-        let before = self.points.partition_point(|point| point[0] < maturity);
-        let after = self.points.partition_point(|point| point[0] <= maturity);
-        // Near an end, the other side makes up the number.
-        let [room_before, room_after] = [before, self.points.len() - after];
-        let earlier = (2 * NEIGHBOURS - room_after.min(NEIGHBOURS)).min(room_before);
-        let later = (2 * NEIGHBOURS - earlier).min(room_after);
-        [&self.points[before - earlier..before], &self.points[after..after + later]].concat()
-    }
-
-    fn agree(&self, [first, second]: [[f64; 2]; 2], trend: f64) -> bool {
-        let time = second[0] - first[0];
-        (second[1] - first[1] - trend * time).abs() <= STEP + CARRY * time.abs()
-    }
-
-    /// The forward that the neighbours of a maturity predict, if it has any.
+    /// The forward that the points nearest to a maturity predict, if there are any.
     pub(super) fn expected(&self, maturity: f64) -> Option<f64> {
-        let predictions = self
-            .neighbours(maturity)
-            .into_iter()
-            .map(|[time, log]| log + self.trend * (maturity - time));
-        median(predictions).map(libm::exp)
+        let next = self.points.partition_point(|point| point.maturity < maturity);
+        let first =
+            next.saturating_sub(NEIGHBOURS / 2).min(self.points.len().saturating_sub(NEIGHBOURS));
+        let neighbours = self.points[first..].iter().take(NEIGHBOURS);
+        median(neighbours.map(|point| point.log_forward + self.trend * (maturity - point.maturity)))
+            .map(libm::exp)
     }
 
-    /// Whether a forward disagrees with neighbours that agree among themselves, or grossly with most forwards.
-    pub(super) fn is_odd(&self, maturity: f64, forward: f64) -> bool {
-        let (own, neighbours) = ([maturity, libm::log(forward)], self.neighbours(maturity));
-        let have_consensus =
-            neighbours.windows(2).any(|pair| self.agree([pair[0], pair[1]], self.trend));
-        let is_alone = !neighbours.iter().any(|&other| self.agree([own, other], self.trend));
-        let level =
-            median(self.points.iter().map(|[time, log]| log - self.trend * time)).unwrap_or(own[1]);
-        let is_gross = (own[1] - level - self.trend * maturity).abs() > GROSS + CARRY * maturity;
-        (have_consensus && is_alone) || (is_gross && self.points.len() > 2)
+    /// Whether two points are within `step` of each other, beyond the carry or the trend and the doubt in those.
+    pub(super) fn agree(&self, earlier: Point, later: Point, step: f64) -> bool {
+        let time = later.maturity - earlier.maturity;
+        earlier.gap_to(later, self.carry).abs() <= step + CARRY * time
+            || self.follow_trend(earlier, later, step)
     }
 
-    /// Whether most steps from one point to the next are beyond interest at `rate` and any usual dividend.
-    pub(super) fn is_scattered(&self, rate: f64) -> bool {
-        let steps = self.points.len().saturating_sub(1);
-        let odd =
-            self.points.windows(2).filter(|pair| !self.agree([pair[0], pair[1]], rate)).count();
-        steps >= 3 && 3 * odd > 2 * steps
+    fn follow_trend(&self, earlier: Point, later: Point, step: f64) -> bool {
+        // A share that is hard to borrow has a steep trend, which seldom holds for long.
+        let doubt = CARRY + 0.5 * (self.trend - self.carry).abs();
+        earlier.gap_to(later, self.trend).abs()
+            <= step + doubt * (later.maturity - earlier.maturity)
+    }
+
+    /// The maturities of the points off the longest path, in order. `None` if that holds under half of them,
+    /// so that no forward can be judged by the others.
+    pub(super) fn odd_maturities(&self) -> Option<Vec<f64>> {
+        let paths = self.paths();
+        let is_whole = |path: Path| path.before.is_some() && path.course != Course::AtDividend;
+        let longest = (0..paths.len()).filter(|&place| is_whole(paths[place]));
+        let longest =
+            longest.max_by(|&left, &right| paths[left].weight.total_cmp(&paths[right].weight));
+        let mut is_on_path = vec![false; self.points.len()];
+        for place in std::iter::successors(longest, |&place| paths[place].before) {
+            is_on_path[paths[place].end] = true;
+        }
+        let odd = self.points.iter().zip(is_on_path).filter(|(_, is_on_path)| !is_on_path);
+        let odd: Vec<f64> = odd.map(|(point, _)| point.maturity).collect();
+        (2 * odd.len() <= self.points.len()).then_some(odd)
+    }
+
+    /// The heaviest path of each course to each point, by dynamic programming.
+    fn paths(&self) -> Vec<Path> {
+        let mut paths: Vec<Path> = Vec::new();
+        for end in 0..self.points.len() {
+            let course = if end == 0 { Course::FromFirst } else { Course::Late };
+            let mut best = vec![Path { end, course, weight: 1.0, before: None }];
+            let first = paths.partition_point(|path| path.end + REACH < end);
+            for longer in (first..paths.len()).filter_map(|place| self.extended(&paths, place, end))
+            {
+                match best.iter_mut().find(|rival| rival.course == longer.course) {
+                    Some(rival) if rival.weight < longer.weight => *rival = longer,
+                    Some(_) => {}
+                    None => best.push(longer),
+                }
+            }
+            paths.extend(best);
+        }
+        paths
+    }
+
+    fn extended(&self, paths: &[Path], place: usize, end: usize) -> Option<Path> {
+        let path = paths[place];
+        let (last, next) = (self.points[path.end], self.points[end]);
+        let course =
+            if path.course == Course::AtDividend { Course::AfterDividend } else { path.course };
+        let longer = Path { end, course, weight: path.weight + 1.0, before: Some(place) };
+        if self.agree(last, next, STEP) {
+            // The spot vouches strongly for a near forward, and hardly for a far one, which any spot would suit.
+            let by_spot = 1.0 + 1.5 * STEP / (STEP + CARRY * next.maturity);
+            return Some(if last.maturity == 0.0 {
+                Path { weight: by_spot, ..longer }
+            } else {
+                longer
+            });
+        }
+        // A special dividend needs two points on each side. Of two paths that are as long, that without one is the likelier.
+        let may_fall = path.course == Course::FromFirst && path.before.is_some();
+        (may_fall && (-SPECIAL_DIVIDEND..0.0).contains(&last.gap_to(next, self.carry)))
+            .then_some(Path { course: Course::AtDividend, weight: longer.weight - 0.5, ..longer })
+    }
+
+    /// Whether the forwards grow or fall far faster than interest and usual dividends explain.
+    pub(super) fn is_steep(&self) -> bool {
+        (self.trend - self.carry).abs() > 2.0 * CARRY
     }
 }

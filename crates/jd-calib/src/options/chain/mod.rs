@@ -18,7 +18,7 @@ use rayon::prelude::*;
 pub use bid_ask::{BidAsk, Rejection};
 pub use result::{Chain, Premiums};
 
-use carry::{Node, Rates, Setting};
+use carry::{Rates, Setting};
 use slice::{Row, Slice};
 use survey::Survey;
 
@@ -215,7 +215,10 @@ impl ChainConverter {
 
     fn quote(&self, prices: &BidAsk, expiry: &Expiry) -> Result<Quote, Rejection> {
         let (option_type, strike) = (prices.option_type(), prices.strike());
-        if option_type != OptionType::out_of_the_money(expiry.forward(), strike) {
+        // An American option that pays today can be all exercise value, so its money is at the spot.
+        let at_the_money =
+            if self.exercise == Exercise::American { expiry.spot() } else { expiry.forward() };
+        if option_type != OptionType::out_of_the_money(at_the_money, strike) {
             return Err(Rejection::InTheMoney);
         }
         if let Some(fault) = prices.fault() {
@@ -229,13 +232,5 @@ impl ChainConverter {
         };
         let quote = quote.map_err(Rejection::Unpriceable)?;
         Ok(if prices.has_spread { quote.with_spread_of(prices.bid, prices.ask) } else { quote })
-    }
-}
-
-impl Node {
-    fn expiry(&self, spot: f64) -> Result<Expiry, Error> {
-        Ok(Expiry::new(self.maturity, self.line.forward)?
-            .with_discount(self.line.discount)?
-            .with_spot(spot)?)
     }
 }

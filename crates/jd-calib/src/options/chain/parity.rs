@@ -99,7 +99,9 @@ pub(super) struct Regression {
     pub(super) agreeing: usize,
     /// The best change of the log of the forward, if the interest stays.
     forward_change: f64,
-    /// How that moves with a change of the interest.
+    /// Its standard error, if each difference were off by its half-width.
+    pub(super) forward_error: f64,
+    /// How that change moves with a change of the interest.
     forward_per_interest: f64,
     /// The best change of the interest.
     pub(super) interest_change: f64,
@@ -146,6 +148,7 @@ impl Regression {
         let mut fit = Self {
             agreeing: misses.len(),
             forward_change,
+            forward_error: on_forward.sqrt().recip(),
             forward_per_interest,
             interest_change: 0.0,
             information: 0.0,

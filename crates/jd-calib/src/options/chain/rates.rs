@@ -15,7 +15,7 @@ const ROUGHNESSES: [f64; 4] = [0.005, 0.01, 0.02, 0.04];
 /// The errors of neighbouring strikes go together, so an expiry counts as at most this many independent pairs.
 const INDEPENDENT_PAIRS: f64 = 8.0;
 /// How far a mid price usually is from the true one, in half-widths.
-const USUAL_MISS: f64 = 0.3;
+pub(super) const USUAL_MISS: f64 = 0.3;
 /// A day or two between trade and settlement leave the interest uncertain by this much, whatever the spreads.
 const SETTLEMENT_NOISE: f64 = 2.5e-4;
 /// A rate that is uncertain by more than this is as good as unknown.

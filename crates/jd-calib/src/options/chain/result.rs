@@ -40,13 +40,14 @@ impl Chain {
     }
 
     /// Whether the forwards move from one expiry to the next by more than interest and dividends explain,
-    /// as those of options on futures do. Each is then taken as it is.
+    /// as those of options on futures do, or of a share that is hard to borrow.
     pub fn has_scattered_forwards(&self) -> bool {
         self.has_scattered_forwards
     }
 
     /// The standard error of the level of the interest rates that the quotes imply, as a decimal. It is
-    /// infinite if they say nothing of it, and `None` if the rates were given.
+    /// infinite if they say nothing of it, and `None` if the rates were given. For American quotes it is
+    /// at least the bias that cash dividends are seen to cause.
     pub fn rate_error(&self) -> Option<f64> {
         self.rate_error
     }

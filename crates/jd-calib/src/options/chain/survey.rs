@@ -3,14 +3,18 @@
 use jd_math::statistics::median;
 
 use super::carry::{Node, PLAUSIBLE_RATES};
-use super::forwards::TermStructure;
+use super::forwards::{Point, TermStructure};
 use super::parity::{FEWEST_FOR_A_SLOPE, Line, Pair, robust_forward, robust_line};
 use super::slice::Slice;
-use super::{ChainConverter, Exercise, Rejection, adjusted};
+use super::{ChainConverter, Exercise, Rejection, adjusted, american};
 use crate::{Error, Quote};
 
 /// Over a few days, noise alone can put the log of a line's slope this far outside the plausible rates.
 const SLOPE_NOISE: f64 = 0.05;
+/// Early exercise, above all before a dividend, bends the line by far more.
+const AMERICAN_SLOPE_NOISE: f64 = 0.7;
+/// A spot is stale if it misses the nearest forward by this share, beyond what carry explains.
+const STALE_SPOT: f64 = 0.005;
 /// One or two pairs give a forward only if they hold it to this share.
 const TIGHT: f64 = 0.01;
 
@@ -29,36 +33,31 @@ impl Survey {
         quotes: &mut [Result<Quote, Rejection>],
     ) -> Result<Self, Error> {
         let rough = Rough { given, rate: rough_rate(given, slices)? };
-        let terms = rough.term_structure(&rough.nodes(slices)?);
-        for slice in slices.iter_mut() {
-            let expected = rough.given_forward(slice.maturity).or(terms.expected(slice.maturity));
-            let mut places = adjusted::places(slice, rough.discount(slice.maturity)?, expected);
-            places.sort_unstable();
-            slice.rows.retain(|row| places.binary_search(&row.place).is_err());
-            for place in places {
-                quotes[place] = Err(Rejection::Adjusted);
-            }
-        }
+        rough.reject_adjusted(slices, quotes)?;
 
         let mut nodes = rough.nodes(slices)?;
-        let terms = rough.term_structure(&nodes);
-        let has_scattered_forwards = given.is_on_futures || terms.is_scattered(rough.rate);
-        if !has_scattered_forwards {
-            let is_odd =
-                |node: &mut Node| !node.is_given && terms.is_odd(node.maturity, node.line.forward);
-            let odd: Vec<f64> = nodes.extract_if(.., is_odd).map(|node| node.maturity).collect();
-            let is_odd = |slice: &mut Slice<'_>| {
-                odd.binary_search_by(|odd| odd.total_cmp(&slice.maturity)).is_ok()
-            };
-            for row in slices.extract_if(.., is_odd).flat_map(|slice| slice.rows) {
-                quotes[row.place] = Err(Rejection::OddForward);
-            }
+        let terms = rough.term_structure(&nodes)?;
+        let odd = terms.odd_maturities().filter(|_| !given.is_on_futures);
+        let has_scattered_forwards =
+            given.is_on_futures || terms.is_steep() || (odd.is_none() && nodes.len() > 1);
+        let is_odd = |maturity: f64| {
+            let is_listed = odd
+                .as_ref()
+                .is_some_and(|odd| odd.binary_search_by(|odd| odd.total_cmp(&maturity)).is_ok());
+            is_listed && rough.given_forward(maturity).is_none()
+        };
+        nodes.retain(|node| !is_odd(node.maturity));
+        for row in
+            slices.extract_if(.., |slice| is_odd(slice.maturity)).flat_map(|slice| slice.rows)
+        {
+            quotes[row.place] = Err(Rejection::OddForward);
         }
 
         // Within weeks, interest and dividends cannot take a forward far from the spot.
-        let nearest = nodes.first().filter(|nearest| !nearest.is_given && !has_scattered_forwards);
+        let can_judge_spot = !given.is_on_futures && (odd.is_some() || nodes.len() == 1);
+        let nearest = nodes.first().filter(|nearest| !nearest.is_given && can_judge_spot);
         let has_stale_spot = given.spot.zip(nearest).is_some_and(|(spot, nearest)| {
-            libm::log(nearest.line.forward / spot).abs() > 0.005 + 0.1 * nearest.maturity
+            !terms.agree(Point::new(0.0, spot), nearest.point(), STALE_SPOT)
         });
         Ok(Self { nodes, has_stale_spot, has_scattered_forwards })
     }
@@ -105,33 +104,65 @@ impl Rough<'_> {
         Some(forwards[forwards.binary_search_by(|given| given.0.total_cmp(&maturity)).ok()?].1)
     }
 
-    fn term_structure(&self, nodes: &[Node]) -> TermStructure {
-        let forwards: Vec<_> =
-            nodes.iter().map(|node| (node.maturity, node.line.forward)).collect();
-        TermStructure::new(self.given.spot, &forwards, self.rate)
+    fn term_structure(&self, nodes: &[Node]) -> Result<TermStructure, Error> {
+        let spot = self.given.spot.map(|spot| Point::new(0.0, spot));
+        let dividend =
+            self.given.dividends.as_ref().map_or(Ok(0.0), |dividends| dividends.zero_rate(1.0))?;
+        Ok(TermStructure::new(
+            spot.into_iter().chain(nodes.iter().map(Node::point)).collect(),
+            self.rate - dividend,
+        ))
+    }
+
+    /// Where an expiry holds two series, the spot and the expiries with only one say which is standard.
+    fn reject_adjusted(
+        &self,
+        slices: &mut [Slice<'_>],
+        quotes: &mut [Result<Quote, Rejection>],
+    ) -> Result<(), Error> {
+        let (mut clean, mut mixed) = (Vec::new(), Vec::new());
+        for slice in slices {
+            match adjusted::rival_forwards(slice, self.discount(slice.maturity)?) {
+                Some(forwards)
+                    if !adjusted::places(slice, self.discount(slice.maturity)?, forwards, None)
+                        .is_empty() =>
+                {
+                    mixed.push((slice, forwards));
+                }
+                _ => clean.extend(self.node(slice)?),
+            }
+        }
+        let terms = self.term_structure(&clean)?;
+        for (slice, forwards) in mixed {
+            let expected = self.given_forward(slice.maturity).or(terms.expected(slice.maturity));
+            let mut places =
+                adjusted::places(slice, self.discount(slice.maturity)?, forwards, expected);
+            places.sort_unstable();
+            slice.rows.retain(|row| places.binary_search(&row.place).is_err());
+            for place in places {
+                quotes[place] = Err(Rejection::Adjusted);
+            }
+        }
+        Ok(())
     }
 
     fn nodes(&self, slices: &[Slice<'_>]) -> Result<Vec<Node>, Error> {
-        let mut nodes = Vec::new();
-        for slice in slices {
-            let (maturity, discount) = (slice.maturity, self.discount(slice.maturity)?);
-            let mut pairs = slice.pairs();
-            if self.given.ignores_parity || !self.can_be_parity(&pairs, maturity) {
-                pairs.clear();
-            }
-            let given = self.given_forward(maturity);
-            if let Some(forward) = given.or_else(|| robust_forward(&pairs, discount)) {
-                let line = Line { forward, discount };
-                nodes.push(Node {
-                    maturity,
-                    pairs,
-                    line,
-                    is_given: given.is_some(),
-                    stale_pairs: 0,
-                });
-            }
+        slices.iter().filter_map(|slice| self.node(slice).transpose()).collect()
+    }
+
+    fn node(&self, slice: &Slice<'_>) -> Result<Option<Node>, Error> {
+        let (maturity, discount) = (slice.maturity, self.discount(slice.maturity)?);
+        let mut pairs = slice.pairs();
+        if let Some(spot) = self.given.spot.filter(|_| self.given.exercise == Exercise::American) {
+            pairs.retain(|pair| american::is_held(pair, spot));
         }
-        Ok(nodes)
+        if self.given.ignores_parity || !self.can_be_parity(&pairs, maturity) {
+            pairs.clear();
+        }
+        let given = self.given_forward(maturity);
+        let forward = given.or_else(|| robust_forward(&pairs, discount));
+        Ok(forward
+            .map(|forward| Node::new(maturity, pairs, Line { forward, discount }, given.is_some())))
     }
 
     /// Whether the pairs lie near a line whose slope is a plausible discount factor.
@@ -141,8 +172,13 @@ impl Rough<'_> {
         } else if pairs.len() < FEWEST_FOR_A_SLOPE {
             return pairs.iter().any(|pair| pair.half_width <= TIGHT * pair.strike);
         }
-        let lowest = PLAUSIBLE_RATES.start() * maturity - SLOPE_NOISE;
-        let highest = PLAUSIBLE_RATES.end() * maturity + SLOPE_NOISE;
+        let noise = if self.given.exercise == Exercise::American {
+            AMERICAN_SLOPE_NOISE
+        } else {
+            SLOPE_NOISE
+        };
+        let lowest = PLAUSIBLE_RATES.start() * maturity - noise;
+        let highest = PLAUSIBLE_RATES.end() * maturity + noise;
         robust_line(pairs)
             .is_some_and(|line| (lowest..=highest).contains(&-libm::log(line.discount)))
     }

@@ -14,9 +14,9 @@ use jd_io::{ModelFile, Source};
 use crate::charts;
 use crate::commands::fitting::{self, Constraints};
 use crate::common::protect;
-use crate::market::MarketFlags;
+use crate::market::{MarketFlags, Quotes};
 use crate::output::Report;
-use crate::reading::{ChainFlags, Quotes};
+use crate::reading::ChainFlags;
 use crate::{Common, Failure, Outcome};
 
 #[derive(Debug, Args)]

@@ -7,6 +7,8 @@ mod inverse;
 mod premium;
 mod terms;
 
+pub use inverse::invert_american;
+
 use premium::ExerciseRegion;
 use terms::{Region, UnitPut};
 
@@ -104,7 +106,10 @@ fn best_price(
     let put = UnitPut::new(option_type, strike, volatility * expiry.maturity().sqrt(), expiry);
     let payoff = option_type.payoff(expiry.spot(), strike);
     let tolerance = (allowed / put.unit).min(1e-3);
-    let rounding = european.error() + 4.0 * f64::EPSILON * (payoff + european.value());
+    let without_noise = put.value_on_known_path() * put.unit;
+    // What exercise pays is a difference of the spot and the strike, and has their rounding.
+    let scale = if without_noise > 0.0 { strike.max(expiry.spot()) } else { european.value() };
+    let rounding = european.error() + 8.0 * f64::EPSILON * scale * put.highest_discount();
     if put.region() == Region::Empty {
         return Ok(european);
     }
@@ -116,7 +121,6 @@ fn best_price(
 
     // By Doob's inequality, the noise can add at most this to the value of a known path.
     let noise = 2.0 * put.deviation * libm::exp(put.log_spot - put.dividend.min(0.0));
-    let without_noise = put.value_on_known_path() * put.unit;
     if put.deviation < 1e-6 && noise < 0.01 * tolerance {
         return Ok(Estimate::new(without_noise.max(european.value()), rounding + noise * put.unit));
     }

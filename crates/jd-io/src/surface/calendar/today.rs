@@ -5,7 +5,7 @@ use jiff::civil::Date;
 
 use super::moment::Moment;
 use crate::surface::exchange::Exchange;
-use crate::surface::fields::{DATE, TIME};
+use crate::surface::fields::{DATE, HOUR, TIME};
 use crate::surface::listing::Listing;
 use crate::table::{Clock, Column, DAY, Table, Zone, date_in};
 use crate::{Document, Error};
@@ -77,8 +77,18 @@ impl<'a> Today<'a> {
                 )));
             }
         };
-        let is_kept = |stamp: &Option<Moment>| {
-            is_one_snapshot || stamp.is_some_and(|stamp| stamp.date == day)
+        // An hour that is given chooses among a day's snapshots, if it is exactly that of one.
+        let is_given = |stamp: &Moment| {
+            given.is_some_and(|given| {
+                given.clock.is_some() && stamp.clock == given.clock && stamp.date == day
+            })
+        };
+        let is_snapshot_chosen =
+            stamps.iter().flatten().filter(|stamp| is_given(stamp)).count() > 1;
+        let is_kept = |stamp: &Option<Moment>| match stamp {
+            _ if is_snapshot_chosen => stamp.as_ref().is_some_and(is_given),
+            _ if is_one_snapshot => true,
+            _ => stamp.is_some_and(|stamp| stamp.date == day),
         };
         today.others = (0..stamps.len()).filter(|&place| !is_kept(&stamps[place])).collect();
         let kept = stamps.iter().filter(|stamp| is_kept(stamp)).flatten();
@@ -119,7 +129,8 @@ fn stamps<'a>(
     };
     let (mut columns, mut stamps) = (vec![column], Moment::in_column(table, column)?);
     // The hour may have a column of its own, beside that of the day.
-    if let Some(hours) = table.column(TIME).filter(|_| column.field == DATE) {
+    if let Some(hours) = table.column(TIME).or(table.column(HOUR)).filter(|_| column.field == DATE)
+    {
         let whole = Moment::in_column(table, hours).unwrap_or_default();
         for (place, (stamp, row)) in stamps.iter_mut().zip(table.rows()).enumerate() {
             let Some(stamp) =

@@ -15,6 +15,9 @@ use crate::commands::history::{Form, SearchFlags, SeriesFlags};
 use crate::market::{InterestFlags, Purpose};
 use crate::{Common, Failure, Outcome};
 
+/// The years to the debt and to the default probability.
+const HORIZON: f64 = 1.0;
+
 #[derive(Debug, Args)]
 #[command(group = clap::ArgGroup::new("rates").args(["rate", "curve"]).required(true))]
 pub(crate) struct Fit {
@@ -52,16 +55,10 @@ pub(crate) struct Fit {
 
     #[command(flatten)]
     interest: InterestFlags,
-
-    /// The zero rate to the horizon of one year, and what to know of it, once they are read.
-    #[arg(skip)]
-    zero_rate: f64,
-    #[arg(skip)]
-    rate_warnings: Vec<String>,
 }
 
 impl Fit {
-    pub(super) fn run(mut self, common: &Common) -> Outcome {
+    pub(super) fn run(self, common: &Common) -> Outcome {
         self.flags.protect(&self.name, common)?;
         if self.name.eq_ignore_ascii_case("compare") {
             return Err(Failure::bad_input(
@@ -88,9 +85,9 @@ impl Fit {
         };
         let end = firms.iter().filter_map(last_day).max();
         let interest = self.interest.read(Purpose::WithSeries(end.as_deref()), common)?;
-        (self.zero_rate, self.rate_warnings) =
-            (interest.rates.zero_rate(1.0)?, interest.warnings(1.0));
-        let estimator = FirmEstimator::new(self.zero_rate)
+        let rate = interest.rates.zero_rate(HORIZON)?;
+        let doubts = [interest.warnings(HORIZON), self.search.doubts().collect()].concat();
+        let estimator = FirmEstimator::new(rate)
             .with_face_fraction(self.debt_face)
             .with_default_fraction(self.default_point)
             .with_steps_per_year(self.flags.steps_per_year())
@@ -98,9 +95,9 @@ impl Fit {
             .with_estimator(self.search.estimator(&form, |_| true)?);
         if let [firm] = &firms[..] {
             common.refuse_csv("a fit writes its model (--path takes the table of dates)")?;
-            let fitted = self.fit(firm, &form, &estimator)?;
+            let fitted = self.fit(firm, &form, &estimator, rate)?;
             let mut report = fitted.report(prices.name())?;
-            report.warnings.extend(self.doubts());
+            report.warnings.extend(doubts);
             common.draw(|| charts::credit::firm(fitted.series, &fitted.fit, self.confidence));
             if fitted.fit.history_fit().converged() {
                 self.flags.write_path(|| fitted.path())?;
@@ -113,7 +110,7 @@ impl Fit {
             );
         }
         let mut results: Vec<_> =
-            firms.par_iter().map(|firm| self.fit(firm, &form, &estimator)).collect();
+            firms.par_iter().map(|firm| self.fit(firm, &form, &estimator, rate)).collect();
         // A fault that every firm shares is one of the command.
         let is_shared = |result: &Outcome<_>| matches!((result, &results[0]), (Err(own), Err(first)) if own.message == first.message);
         if results.iter().all(is_shared) {
@@ -131,11 +128,7 @@ impl Fit {
                 })
                 .collect()
         });
-        report::deliver_many(&self, &firms, &results, common)
-    }
-
-    fn doubts(&self) -> Vec<String> {
-        self.rate_warnings.iter().cloned().chain(self.search.doubts()).collect()
+        report::deliver_many(&self, &firms, &results, doubts, common)
     }
 
     fn fit<'a>(
@@ -143,6 +136,7 @@ impl Fit {
         firm: &'a FirmFile,
         form: &Form,
         estimator: &FirmEstimator,
+        rate: f64,
     ) -> Outcome<Fitted<'a>> {
         let (series, model) = (firm.series().map_err(Failure::bad_input)?, form.file.model()?);
         let fit = if form.is_start {
@@ -152,6 +146,7 @@ impl Fit {
         }?;
         Ok(Fitted {
             command: self,
+            rate,
             series,
             file: form.file.clone().with_estimate(fit.history_fit())?,
             fit,

@@ -6,7 +6,7 @@ use jd_credit::FirmFit;
 use jd_io::{FirmFile, FirmSeries, ModelFile};
 use serde_json::{Value, json};
 
-use super::Fit;
+use super::{Fit, HORIZON};
 use crate::commands::history::{Estimated, regime_remark};
 use crate::output::Report;
 use crate::table::Align::{Left, Right};
@@ -15,6 +15,8 @@ use crate::{Common, Failure, Outcome};
 
 pub(super) struct Fitted<'a> {
     pub(super) command: &'a Fit,
+    /// The zero rate to the horizon.
+    pub(super) rate: f64,
     pub(super) series: &'a FirmSeries,
     pub(super) file: ModelFile,
     pub(super) fit: FirmFit<AnyModel>,
@@ -116,7 +118,7 @@ impl Fitted<'_> {
     fn json(&self) -> Outcome<Value> {
         let (command, mut report) = (self.command, self.estimated().json()?);
         let more = json!({
-            "measure": "real-world", "horizon": 1.0, "rate": command.zero_rate, "default_point": command.default_point,
+            "measure": "real-world", "horizon": HORIZON, "rate": self.rate, "default_point": command.default_point,
             "debt_face": command.debt_face, "confidence": command.confidence, "series": command.flags.json(self.series.prices()),
             "peak": self.day(self.fit.peak()), "path": self.path(),
         });
@@ -157,11 +159,12 @@ pub(super) fn deliver_many(
     command: &Fit,
     firms: &[FirmFile],
     results: &[Outcome<Fitted<'_>>],
+    doubts: Vec<String>,
     common: &Common,
 ) -> Outcome {
     let (mut entries, mut rows, mut cells, mut days) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    let (mut warnings, mut failed): (Vec<String>, _) = (command.doubts(), 0);
+    let (mut warnings, mut failed): (Vec<String>, _) = (doubts, 0);
     for (firm, result) in firms.iter().zip(results) {
         let (name, shown) = (
             firm.name().unwrap_or_default(),
