@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::Error;
+
 /// Why a row gives no quote.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -121,4 +123,9 @@ pub(super) fn summary(dropped: &[DroppedRow]) -> impl Iterator<Item = String> {
             _ => format!("{first}; likewise lines {}", jd_math::text::list(lines)),
         }
     })
+}
+
+/// The error of a table without a row, kept or dropped.
+pub(super) fn no_quotes() -> Error {
+    Error::new("there are no quotes under the header")
 }

@@ -6,6 +6,7 @@ use jd_calib::{Exercise, Quote};
 use jd_core::{Curve, Domain, Market};
 
 use super::calendar::Calendar;
+use super::dropped::no_quotes;
 use super::given::Given;
 use super::layout::{Layout, Skip};
 use super::listing::Listing;
@@ -238,6 +239,6 @@ fn nothing_usable(dropped: &[DroppedRow]) -> Error {
     match dropped.first() {
         Some(first) => Error::new(format!("{}; no other row is usable either", first.detail))
             .at_line(first.line),
-        None => Error::new("there are no quotes under the header"),
+        None => no_quotes(),
     }
 }

@@ -92,7 +92,11 @@ impl Table {
         let mut columns =
             vec![(down, corner), (across, String::new()), ((matrix.value, None), String::new())];
         let mut shared = Vec::new();
-        for column in others.into_iter().filter(|column| !column.title.is_empty()) {
+        for column in others {
+            if column.title.is_empty() {
+                table.check_unused(&column)?;
+                continue;
+            }
             match recognise(&column.title, matrix.fields, &document.options) {
                 Some(meaning) if columns.iter().all(|(taken, _)| taken.0 != meaning.0) => {
                     shared.push(column.slot);
@@ -121,5 +125,14 @@ impl Table {
         }
         table.mark = decimal_mark(&table.header, &table.rows)?;
         Ok(Some(table))
+    }
+
+    /// A column without a label may space a matrix out, but numbers in it would be lost.
+    fn check_unused(&self, column: &Column) -> Result<(), Error> {
+        if self.rows.iter().any(|row| is_number(&row.cells[column.slot])) {
+            let problem = format!("column {} has numbers but no label", column.position + 1);
+            return Err(Error::new(problem).at_line(self.header.line));
+        }
+        Ok(())
     }
 }

@@ -444,6 +444,18 @@ fn a_matrix_reads_either_way_round() {
         read(plain().with_spot(100.0), ",30,60\n90,0.24,0.23\n"),
         "title its first column",
     );
+    assert_eq!(cells(plain(), "Strike,3M,,1Y\n90,0.24,,0.23\n110,0.18,,0.19\n"), expected);
+    assert_refused(
+        read(plain().with_spot(100.0), "Strike,3M,,1Y\n90,0.24,0.22,0.23\n"),
+        "column 3 has numbers but no label",
+    );
+}
+
+#[test]
+fn a_header_alone_is_said_to_have_no_quotes() {
+    for header in ["expiry,strike,iv\n", "instrument_name,bid_price,ask_price,underlying_price\n"] {
+        assert_refused(read(plain().with_spot(100.0), header), "no quotes under the header");
+    }
 }
 
 #[test]

@@ -28,7 +28,7 @@ impl AmericanPricer {
     /// over the vega, so it grows without limit as the price nears what exercise pays today.
     ///
     /// # Errors
-    /// As [`implied_vol`], with the bounds of an American option. The lower one is the best that
+    /// As [`implied_vol()`], with the bounds of an American option. The lower one is the best that
     /// exercise can pay without volatility, and on it the error is [`Error::NoTimeValue`].
     pub fn implied_vol(
         &self,

@@ -14,6 +14,7 @@ use numbers::Numbers;
 use today::Today;
 
 use super::DropReason;
+use super::dropped::no_quotes;
 use super::exchange::{Exchange, settlement_day};
 use super::fields::{DAYS, EXPIRY, LAST_TRADE, MATURITY};
 use super::given::Given;
@@ -144,6 +145,9 @@ impl<'a> Calendar<'a> {
             }
         }
 
+        if table.rows().is_empty() {
+            return Err(no_quotes());
+        }
         if expiries.is_empty() {
             return Err(Error::new(
                 "the table needs a `maturity` column in years, an `expiry` column, or --expiry",
