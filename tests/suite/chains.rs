@@ -285,3 +285,32 @@ fn calls_that_are_exercised_for_a_dividend_do_not_bend_the_rate() {
         assert_near(zero_rate(&expiry), 0.045, 1e-3);
     }
 }
+
+#[test]
+fn american_quotes_give_their_rate_without_a_spot() {
+    for rate in [0.02, 0.045, 0.08] {
+        let rows = chain(&market(flat(rate), 0.0), &[0.1, 0.2, 0.3, 0.5], american);
+        let found = ChainConverter::default().with_exercise(Exercise::American).convert(&rows);
+        for expiry in surface(&found.unwrap()).expiries() {
+            assert_near(zero_rate(&expiry), rate, 1e-3);
+        }
+    }
+}
+
+#[test]
+fn stale_calls_that_line_up_are_no_adjusted_series() {
+    // Nine calls in the money were last quoted at a lower spot. The put of one of them is stale too.
+    let expiry = market(flat(0.04), 0.0).expiry(0.25).unwrap();
+    let strikes = (0..40).map(|step| 80.0 + f64::from(step));
+    let rows = rows(&expiry, strikes, |option_type, strike, expiry| {
+        let stale_by = match option_type {
+            Call if strike <= 88.0 => -9.0,
+            Put if strike == 88.0 => 1.0,
+            _ => 0.0,
+        };
+        european(option_type, strike, expiry) + stale_by
+    });
+    let quotes = with_spot().convert(&rows).unwrap().into_quotes();
+    assert!(!quotes.iter().any(|quote| matches!(quote, Err(Rejection::Adjusted))));
+    assert_eq!(quotes.iter().flatten().count(), 39);
+}

@@ -15,6 +15,8 @@ const APART: f64 = 0.02;
 const NOISE: f64 = 0.003;
 /// An error in the rate, or early exercise, moves a pair's forward by up to this share a year of its distance from the strike.
 const RATE_DOUBT: f64 = 0.06;
+/// Up to this share of a series' quotes can be out of order through staleness alone.
+const STALE_SHARE: f64 = 0.15;
 /// Fewer strikes than this are no series.
 const FEWEST_STRIKES: usize = 3;
 /// The forwards that are tried as the centre of a series, and the repeats of one option that are paired.
@@ -65,13 +67,15 @@ pub(super) fn places(
     for rows in slice.strikes() {
         sorted.add_strike(rows, rivals, discount);
     }
-    // Stale quotes in the money also make a second line, but their twins out of the money stay in order.
+    // Stale quotes in the money also make a second line, but their twins out of the money stay in order,
+    // all but the odd one that is stale itself.
     let is_out_of_the_money = |row: &&Row<'_>| {
         row.prices.option_type()
             == OptionType::out_of_the_money(rivals.standard, row.prices.strike())
     };
-    let mut suspects = sorted.adjusted.iter().filter(is_out_of_the_money);
-    if !suspects.any(|row| sorted.is_out_of_line(row.prices)) {
+    let suspects = || sorted.adjusted.iter().filter(is_out_of_the_money);
+    let out_of_line = suspects().filter(|row| sorted.is_out_of_line(row.prices)).count();
+    if out_of_line as f64 <= STALE_SHARE * suspects().count() as f64 {
         return Vec::new();
     }
     let strays = sorted.lone.iter().filter(|row| sorted.is_out_of_line(row.prices));

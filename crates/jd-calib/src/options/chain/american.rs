@@ -24,14 +24,24 @@ pub(super) fn is_held(pair: &Pair, spot: f64) -> bool {
     paying - (pair.strike - spot).abs() > LEAST_TIME_VALUE * other
 }
 
+/// The spot as one expiry sees it.
+#[derive(Clone, Copy)]
+pub(super) struct Spot {
+    pub(super) value: f64,
+    /// The power of this expiry's discount factor that it moves with, as all rates move together.
+    /// That is 0 if it is given, and above 0 if it is itself a discounted forward.
+    pub(super) elasticity: f64,
+}
+
 /// How a pair misses the difference of two American prices at one volatility: that of the option
 /// which is out of the money. `None` if that has no volatility, or the other is exercised at once.
-pub(super) fn miss(pair: &Pair, line: Line, spot: f64, maturity: f64) -> Option<Miss> {
+pub(super) fn miss(pair: &Pair, line: Line, spot: Spot, maturity: f64) -> Option<Miss> {
     let pricer = pricer().ok()?;
     let expiry = |Line { forward, discount }: Line| {
+        let spot = spot.value * libm::pow(discount / line.discount, spot.elasticity);
         Expiry::new(maturity, forward)?.with_discount(discount)?.with_spot(spot)
     };
-    let (anchor, other, price, sign) = match OptionType::out_of_the_money(spot, pair.strike) {
+    let (anchor, other, price, sign) = match OptionType::out_of_the_money(spot.value, pair.strike) {
         OptionType::Call => (OptionType::Call, OptionType::Put, pair.call, 1.0),
         OptionType::Put => (OptionType::Put, OptionType::Call, pair.put, -1.0),
     };

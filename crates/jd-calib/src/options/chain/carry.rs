@@ -6,6 +6,7 @@
 use jd_core::{Curve, Expiry};
 use rayon::prelude::*;
 
+use super::american::Spot;
 use super::forwards::Point;
 use super::parity::{Line, Miss, Pair, Regression, even_sample};
 use super::rates::{Reading, SmoothRates, USUAL_MISS};
@@ -114,8 +115,11 @@ impl Setting<'_> {
         let mut rates = Rates { smooth: None, floor, shortfall: 0.0 };
         for _ in 0..MOST_ROUNDS {
             let Some(spot) = self.spot(nodes) else { break };
-            let regressions: Vec<_> =
-                nodes.par_iter_mut().map(|node| self.regress(node, spot)).collect();
+            let discounted_for = if self.spot.is_some() { 0.0 } else { nodes[0].maturity };
+            let regress = |node: &mut Node| {
+                self.regress(node, Spot { value: spot, elasticity: discounted_for / node.maturity })
+            };
+            let regressions: Vec<_> = nodes.par_iter_mut().map(regress).collect();
             if self.rates.is_none() {
                 let reading = |(node, regression): (&Node, &Option<Regression>)| {
                     let regression = (*regression)?;
@@ -146,7 +150,7 @@ impl Setting<'_> {
         Ok(rates)
     }
 
-    fn regress(&self, node: &mut Node, spot: f64) -> Option<Regression> {
+    fn regress(&self, node: &mut Node, spot: Spot) -> Option<Regression> {
         let misses: Vec<Miss> = match self.exercise {
             Exercise::European => {
                 node.pairs.iter().map(|pair| Miss::european(pair, node.line)).collect()

@@ -4,7 +4,7 @@ use jd_math::statistics::median;
 
 use super::carry::{Node, PLAUSIBLE_RATES};
 use super::forwards::{Point, TermStructure};
-use super::parity::{FEWEST_FOR_A_SLOPE, Line, Pair, robust_forward, robust_line};
+use super::parity::{FEWEST_FOR_A_SLOPE, Line, Pair, repeated_median, robust_forward, robust_line};
 use super::slice::Slice;
 use super::{ChainConverter, Exercise, Rejection, adjusted, american};
 use crate::{Error, Quote};
@@ -71,19 +71,26 @@ fn rough_rate(given: &ChainConverter, slices: &[Slice<'_>]) -> Result<f64, Error
     }
     // Only the longer expiries can tell.
     let longer = slices.iter().filter(|slice| slice.maturity >= (0.25 * last.maturity).max(0.1));
-    let rate_of = |slice: &Slice<'_>| {
-        let line = robust_line(&slice.pairs())?;
-        Some(match (given.exercise, given.spot) {
-            // Early exercise flattens the slope of parity, so the start is a share without dividends.
-            (Exercise::American, Some(spot)) => {
-                (libm::log(line.forward / spot) / slice.maturity).max(0.0)
-            }
-            (Exercise::American, None) => 0.0,
-            (Exercise::European, _) => -libm::log(line.discount) / slice.maturity,
-        })
+    let lines: Vec<(f64, Line)> =
+        longer.filter_map(|slice| Some((slice.maturity, robust_line(&slice.pairs())?))).collect();
+    let is_plausible = |rate: &f64| PLAUSIBLE_RATES.contains(rate);
+    let usual = |rate_of: &dyn Fn(f64, Line) -> f64| {
+        median(lines.iter().map(|&(maturity, line)| rate_of(maturity, line)).filter(is_plausible))
     };
-    Ok(median(longer.filter_map(rate_of).filter(|rate| PLAUSIBLE_RATES.contains(rate)))
-        .unwrap_or(0.0))
+    if given.exercise == Exercise::European {
+        return Ok(usual(&|maturity, line| -libm::log(line.discount) / maturity).unwrap_or(0.0));
+    }
+
+    // Early exercise flattens the slope of parity, so the start is a share without dividends, whose forward
+    // grows at the rate. From far below it, the search can settle on a false one.
+    let from_spot = given.spot.and_then(|spot| {
+        usual(&|maturity, line| libm::log(line.forward / spot).max(0.0) / maturity)
+    });
+    let log_forwards: Vec<[f64; 2]> =
+        lines.iter().map(|&(maturity, line)| [maturity, libm::log(line.forward)]).collect();
+    let between_expiries = repeated_median(&log_forwards)
+        .filter(|rate| lines.len() >= FEWEST_FOR_A_SLOPE && is_plausible(rate));
+    Ok(from_spot.into_iter().chain(between_expiries).fold(0.0, f64::max))
 }
 
 struct Rough<'a> {
