@@ -77,3 +77,8 @@ pub(crate) fn doubt(name: &str, rate: f64) -> Option<String> {
     (rate.abs() > DOUBTFUL_RATE)
         .then(|| format!("{name} {rate} looks like a percentage: for {rate}% give {decimal:#}"))
 }
+
+/// A firm's assets can grow far faster than interest, so only a drift of 100% or more is doubted.
+pub(crate) fn doubt_drift(drift: f64) -> Option<String> {
+    doubt("--drift", drift).filter(|_| drift.abs() >= 1.0)
+}

@@ -5,7 +5,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Document, MOST_BYTES};
+use super::Document;
+use super::records::csv_line;
+use super::workbook::check_text_size;
 use crate::Error;
 use crate::table::records;
 
@@ -37,13 +39,8 @@ impl Document {
             while let Some(cell) = waiting.pop_if(|cell| *cell.rows.start() == row) {
                 open.extend(cells.get(cell.column).map(|value| (cell, value.clone())));
             }
-            text += &super::records::csv_line(cells.iter().map(String::as_str));
-            if text.len() as u64 > MOST_BYTES {
-                return Err(Error::new(format!(
-                    "the sheet is over the limit of {} MiB of text",
-                    MOST_BYTES >> 20
-                )));
-            }
+            text += &csv_line(cells.iter().map(String::as_str));
+            check_text_size(&text)?;
         }
         Ok(Some(self.with_text(text)))
     }

@@ -106,6 +106,17 @@ fn choose(workbook: &mut Workbook<'_>, wanted: Option<&str>) -> Result<String, E
     }
 }
 
+/// A small workbook can unfold into far more text, so this is checked as the text grows.
+pub(super) fn check_text_size(text: &str) -> Result<(), Error> {
+    if text.len() as u64 > MOST_BYTES {
+        return Err(Error::new(format!(
+            "the sheet is over the limit of {} MiB of text",
+            MOST_BYTES >> 20
+        )));
+    }
+    Ok(())
+}
+
 fn text_of(workbook: &mut Workbook<'_>, name: &str) -> Result<String, Error> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let percentages: Vec<Option<i32>> = cells.styles().iter().map(percent_power).collect();
@@ -126,12 +137,7 @@ fn text_of(workbook: &mut Workbook<'_>, name: &str) -> Result<String, Error> {
         ));
         spell(cell.get_value(), percentages.get(style).copied().flatten(), &mut text)
             .map_err(damaged)?;
-        if text.len() as u64 > MOST_BYTES {
-            return Err(Error::new(format!(
-                "the sheet is over the limit of {} MiB of text",
-                MOST_BYTES >> 20
-            )));
-        }
+        check_text_size(&text)?;
         last = Some((row, column));
     }
     Ok(text)

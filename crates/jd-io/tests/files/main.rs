@@ -5,6 +5,7 @@ mod curves;
 mod losses;
 mod mangled;
 mod markets;
+mod matrices;
 mod models;
 mod paths;
 mod scenario_configs;

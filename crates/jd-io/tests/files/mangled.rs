@@ -8,7 +8,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use crate::{
-    chains, curves, document, losses, markets, models, scenario_configs, seeded, series, surfaces,
+    chains, curves, document, losses, markets, matrices, models, scenario_configs, seeded, series,
+    surfaces,
 };
 
 const BATCH: &str = r#"{"id": 1, "model": {"model": "black-scholes", "sigma": 0.2}, "spot": 100, "strike": 90, "maturity": 1}"#;
@@ -29,7 +30,7 @@ fn mangled() -> impl Strategy<Value = Vec<u8>> {
                 &*chains::cboe(),
                 &*chains::deribit(),
                 &*chains::records(),
-                chains::MATRIX,
+                matrices::MATRIX,
                 markets::STORED,
                 surfaces::CLEAN,
                 models::JSON,

@@ -5,7 +5,7 @@ use jd_core::Domain;
 use jd_credit::{Firm, RealWorld};
 use jd_io::{ModelFile, Source, Term};
 
-use crate::arguments::doubt;
+use crate::arguments::doubt_drift;
 use crate::market::{InterestFlags, Purpose, horizon};
 use crate::{Common, Failure, Outcome};
 
@@ -68,9 +68,7 @@ impl FirmFlags {
             (ModelFile::from_argument(model)?, self.interest.read(Purpose::Discounting, common)?);
         let maturities = interest.years(&self.maturity)?;
         let mut warnings = interest.warnings(horizon(&maturities));
-        warnings.extend(
-            self.drift.filter(|drift| drift.abs() >= 1.0).and_then(|drift| doubt("--drift", drift)),
-        );
+        warnings.extend(self.drift.and_then(doubt_drift));
         Ok(Subject { file, firm: firm.with_rates(interest.rates), maturities, warnings })
     }
 

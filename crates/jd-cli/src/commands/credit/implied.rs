@@ -5,7 +5,7 @@ use jd_credit::{Debt, Equity, Firm, ImpliedAssets};
 use jd_io::Term;
 use serde_json::json;
 
-use crate::arguments::doubt;
+use crate::arguments::{doubt, doubt_drift};
 use crate::market::{InterestFlags, Purpose};
 use crate::output::Report;
 use crate::table::{labelled, significant};
@@ -50,7 +50,7 @@ impl Implied {
         let mut warnings = interest.warnings(maturity);
         let doubts = [
             doubt("--equity-vol", volatility).filter(|_| volatility > 5.0),
-            self.drift.filter(|drift| drift.abs() >= 1.0).and_then(|drift| doubt("--drift", drift)),
+            self.drift.and_then(doubt_drift),
         ];
         warnings.extend(doubts.into_iter().flatten());
         let assets = Equity::new(value, volatility)
